@@ -1,0 +1,1 @@
+"""Simulate and compare charging strategies for electric cars on a constrained grid."""

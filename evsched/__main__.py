@@ -1,0 +1,4 @@
+from evsched.cli.main import main
+
+if __name__ == "__main__":
+    main(prog_name="evsched")

@@ -1,0 +1,1 @@
+"""What a schedule is worth: metrics, statistics, audit and lower bound."""

@@ -1,0 +1,55 @@
+"""The `evsched` command. Each subcommand is the function `command` of its own module."""
+
+import importlib
+from typing import Any
+
+import click
+
+from evsched.model.errors import InputError
+from evsched.version import __version__
+
+# In the order of the help. These modules import numpy, pandas and numba only when their command runs.
+_MODULES = {
+    "run": "run",
+    "sweep": "sweep",
+    "table": "table",
+    "report": "report",
+    "check": "check",
+    "bound": "bound",
+    "import": "import_log",
+    "fit": "fit",
+    "list": "listing",
+    "init": "init",
+}
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return None
+        command: click.Command = importlib.import_module(f"evsched.cli.{_MODULES[cmd_name]}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise _BadInput(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="evsched")
+def main() -> None:
+    """Find the charging strategy that leaves the fewest drivers waiting.
+
+    \b
+    Example:
+      evsched run quickstart
+    """

@@ -1,0 +1,1 @@
+"""The compiled core: a world and a strategy in, a schedule out."""

@@ -1,0 +1,1 @@
+"""Many runs: config, runner, result store, sweeps and the published tables."""

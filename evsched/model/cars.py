@@ -1,0 +1,73 @@
+"""Cars as columns: what each needs, and where it would like to park."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from evsched.model.errors import InputError
+from evsched.model.grid import Grid
+from evsched.model.units import Floats, Ints
+
+PARKS_TRIED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Cars:
+    """The cars of one run in order of arrival, then of input.
+
+    `parks` has a row for each car: positions in `Grid.nodes` in order of preference, padded with -1.
+    Synthetic cars have no `ids` and go by their number.
+    """
+
+    arrival_s: Floats
+    due_s: Floats
+    energy_kwh: Floats
+    min_kw: Floats
+    max_kw: Floats
+    parks: Ints
+    ids: Sequence[str] | None = None
+
+    def __len__(self) -> int:
+        return len(self.arrival_s)
+
+    def names(self) -> Sequence[str]:
+        """Every car's id."""
+        return [f"car{number + 1}" for number in range(len(self))] if self.ids is None else self.ids
+
+
+def open_parks(grid: Grid) -> list[int]:
+    """The parks that a car with no preference may be sent to."""
+    parks = [park for park in grid.parks if grid.nodes[park].share > 0]
+    if not parks:
+        raise InputError("no car park has a share above 0, so cars have nowhere to go; give a park a share.")
+    return parks
+
+
+def draw_parks(grid: Grid, count: int, rng: np.random.Generator) -> Ints:
+    """Up to three different parks for each of `count` cars, by share and without replacement."""
+    parks = np.array(open_parks(grid))
+    shares = np.array([grid.nodes[park].share for park in parks], dtype=float)
+    ends = np.cumsum(shares)
+    uniforms = rng.random((count, PARKS_TRIED))
+    picks = np.full((count, PARKS_TRIED), -1)
+    for turn in range(min(PARKS_TRIED, len(parks))):
+        taken = np.sort(picks[:, :turn], axis=1)
+        # Draw a point on the line of the shares still left, then step over those already taken.
+        point = uniforms[:, turn] * (ends[-1] - shares[taken].sum(axis=1))
+        for park in taken.T:
+            point += np.where(point >= ends[park] - shares[park], shares[park], 0)
+        picks[:, turn] = np.minimum(np.searchsorted(ends, point, side="right"), len(parks) - 1)
+    return np.where(picks >= 0, parks[picks], -1)
+
+
+def require_carried(grid: Grid, park: int, min_kw: float, who: str) -> None:
+    """Refuse a car that could take a place in `park` and then never start."""
+    thinnest = grid.thinnest_cable(park)
+    if grid.nodes[park].places and min_kw > thinnest.cable_kw:
+        raise InputError(
+            f"{who} needs at least {min_kw:g} kW, but the cable of {thinnest.id!r} on the way to park "
+            f"{grid.nodes[park].id!r} carries {thinnest.cable_kw:g} kW; lower min_kw or raise cable_kw."
+        )

@@ -1,0 +1,137 @@
+"""A tree of cables with car parks and solar panels."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from evsched.model.errors import InputError, located, require_range, spelled, unknown
+from evsched.model.limits import MAX_DEPTH, MAX_NODES, MAX_PLACES, MAX_POWER_KW
+
+ROOT = "root"
+ADJACENCIES = ("feeder", "lineage")
+
+
+@dataclass(frozen=True)
+class Node:
+    """A point of the grid and the cable to its parent. It is a car park unless `places` is None."""
+
+    id: str
+    parent: str
+    cable_kw: float
+    places: int | None = None
+    share: float = 0.0
+    solar_kw: float = 0.0
+
+    def __post_init__(self) -> None:
+        with located(f"node {self.id!r}"):
+            if self.id in ("", ROOT) or "|" in self.id:
+                raise InputError(f"an id cannot be empty, be {ROOT!r} or contain '|'; rename the node.")
+            require_range("cable_kw", self.cable_kw, 0, MAX_POWER_KW)
+            require_range("solar_kw", self.solar_kw, 0, MAX_POWER_KW)
+            require_range("share", self.share, 0, 1e12)
+            if self.places is not None:
+                require_range("places", self.places, 0, MAX_PLACES, whole=True)
+            elif self.share > 0:
+                raise InputError("it has a share of the arrivals but no places; add places or drop share.")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Nodes under one source, `root`. Arrays elsewhere index nodes in the order of `nodes`."""
+
+    name: str = field(compare=False)
+    nodes: tuple[Node, ...]
+    adjacency: str = "feeder"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "adjacency", spelled("adjacency", self.adjacency, ADJACENCIES))
+        if len(self.nodes) > MAX_NODES:
+            raise InputError(f"the grid has {len(self.nodes):,} nodes; the limit is {MAX_NODES:,}.")
+        for position, node in enumerate(self.nodes):
+            if self.index[node.id] != position:
+                raise InputError(f"the id {node.id!r} is used twice; give every node its own id.")
+            if node.parent != ROOT and node.parent not in self.index:
+                with located(f"node {node.id!r}"):
+                    raise unknown("parent", node.parent, [ROOT, *self.index])
+        if not self.parks:
+            raise InputError("the grid has no car park; give at least one node places.")
+        self._require_tree()
+
+    def _require_tree(self) -> None:
+        reached = set(self.top_down)
+        stranded = [node.id for position, node in enumerate(self.nodes) if position not in reached]
+        if stranded:
+            raise InputError(
+                f"the parents of {', '.join(map(repr, stranded[:10]))} run in a cycle and never reach "
+                f"{ROOT!r}; hang one of these nodes on {ROOT!r}."
+            )
+        depth = {-1: 0}
+        for node in self.top_down:
+            depth[node] = depth[self.parents[node]] + 1
+            if depth[node] > MAX_DEPTH:
+                raise InputError(
+                    f"node {self.nodes[node].id!r} is more than {MAX_DEPTH} cables from {ROOT!r}; "
+                    "join cables that follow each other."
+                )
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The position of each node, by id."""
+        return {node.id: position for position, node in enumerate(self.nodes)}
+
+    @cached_property
+    def parents(self) -> tuple[int, ...]:
+        """The position of each node's parent; -1 for `root`."""
+        return tuple(self.index.get(node.parent, -1) for node in self.nodes)
+
+    @cached_property
+    def parks(self) -> tuple[int, ...]:
+        """The positions of the car parks."""
+        return tuple(position for position, node in enumerate(self.nodes) if node.places is not None)
+
+    @cached_property
+    def top_down(self) -> tuple[int, ...]:
+        """All positions, depth first: every subtree is one stretch that begins with its top."""
+        children = defaultdict(list)
+        for position, parent in enumerate(self.parents):
+            children[parent].append(position)
+        order, stack = [], children[-1][::-1]
+        while stack:
+            order.append(stack.pop())
+            stack.extend(reversed(children[order[-1]]))
+        return tuple(order)
+
+    def path(self, position: int) -> list[int]:
+        """A node and every node above it, upwards."""
+        path = []
+        while position >= 0:
+            path.append(position)
+            position = self.parents[position]
+        return path
+
+    def thinnest_cable(self, position: int) -> Node:
+        """The node with the lowest rating from this one up to `root`."""
+        return min((self.nodes[above] for above in self.path(position)), key=lambda node: node.cable_kw)
+
+    def scaled(self, *, cable: float = 1, places: float = 1, solar: float = 1) -> Grid:
+        """The same tree with every rating, number of places and solar peak multiplied."""
+        nodes = tuple(
+            replace(
+                node,
+                cable_kw=node.cable_kw * cable,
+                places=None if node.places is None else int(node.places * places + 0.5),
+                solar_kw=node.solar_kw * solar,
+            )
+            for node in self.nodes
+        )
+        return replace(self, nodes=nodes)
+
+    def behind_shared_cable(self, cable_kw: float) -> Grid:
+        """The same tree with all feeders on one cable, which makes it a single feeder."""
+        name = "shared"
+        while name in self.index:
+            name += "_"
+        below = (replace(node, parent=name) if node.parent == ROOT else node for node in self.nodes)
+        return replace(self, nodes=(Node(name, ROOT, cable_kw), *below))

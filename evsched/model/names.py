@@ -1,0 +1,146 @@
+"""Strategy names, short (`SR-EDD-LSTU-IB`) and full (`serial_EDD-rollingHorizon20`), both ways."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evsched.model.errors import InputError, located, spelled, unknown
+from evsched.model.rules import UserRule
+from evsched.model.strategy import BASELINES, SCHEMES, SETTINGS, Strategy
+
+
+class Modifier(NamedTuple):
+    """A part of a name that sets fixed values."""
+
+    settings: Mapping[str, object]
+    meaning: str
+
+
+class Dial(NamedTuple):
+    """A part of a name that is followed by the value it sets, as in `SA600`."""
+
+    setting: str
+    meaning: str
+
+
+# In the order in which a short name lists them.
+MODIFIERS = {
+    "MI": Modifier({"max_failures": 6}, "more iterations: stop after 6 failures in a row"),
+    "RR": Modifier({"removal": 0.15, "cluster": 0.15}, "random removal of 15% of the cars"),
+    "LR": Modifier({"removal": 0.15}, "remove 15% of the cars"),
+    "MR": Modifier({"removal": 0.25}, "remove 25% of the cars"),
+    "MC": Modifier({"cluster": 0.1}, "draw the first 10% uniformly"),
+    "GC": Modifier({"cluster": 0.15}, "draw the first 15% uniformly"),
+    "IR": Modifier({"removal_scheme": "idealizedReduction"}, "remove cars by the delay a pair could save"),
+    "IB": Modifier({"ib_percent": 20}, "interval-based: update hourly, and for the 20% most urgent arrivals"),
+    "PF": Modifier({"per_feeder": True}, "plan each feeder by itself"),
+    "SF": Modifier({"started_first": True}, "started cars go before waiting ones"),
+    "RF": Modifier({"refill": True}, "offer the power that a sped-up car frees to the cars placed before it"),
+}
+DIALS = {
+    "SA": Dial("anneal_s", "simulated annealing from this temperature, in seconds"),
+    "SQ": Dial("square_weight", "weigh a delay of h hours 1 + this times h"),
+    "LC": Dial("late_car_s", "count this many seconds more for each delayed car"),
+}
+ALIASES: dict[str, str] = {}
+
+_FULL_SCHEMES = {"parallel": "P", "serial": "S", "parallelReschedule": "PR", "serialReschedule": "SR"}
+_FULL_SEARCH = ("max_failures", "removal", "cluster", "min_gain_s", "removal_scheme")
+_HORIZON = "rollingHorizon"
+_NUMBER = r"\d+\.?\d*|\.\d+"
+
+
+def parse_strategy(spec: str | Mapping[str, Any], user_rules: Sequence[UserRule] = ()) -> Strategy:
+    """The strategy for a name in any letter case, or for a mapping of settings.
+
+    A mapping may start from a name: `{"name": "SR-EDD-LSTU", "removal": 0.3}`.
+    """
+    with located(f"strategy {spec!r}"):
+        given = {"name": spec} if isinstance(spec, str) else dict(spec)
+        settings = _parse_name(str(given.pop("name"))) if "name" in given else {}
+        settings |= {spelled("setting", key, ("name", *SETTINGS)): value for key, value in given.items()}
+        if "scheme" not in settings:
+            raise InputError("it has no scheme; add one, such as `scheme: P`.")
+        return Strategy(**settings, user_rules=tuple(user_rules))
+
+
+def short_name(strategy: Strategy) -> str:
+    """The name that results go by: the short form, or the full one where no short form exists."""
+    modifiers, unsaid = _modifiers(strategy.changed_settings())
+    if unsaid.keys() - {"scheme", "rule", "second_rule"}:
+        return full_name(strategy)
+    return "-".join(filter(None, [strategy.scheme, strategy.rule, strategy.second_rule, *modifiers]))
+
+
+def full_name(strategy: Strategy) -> str:
+    """The thesis's long form, followed by the modifiers that it has no place for."""
+    if strategy.scheme in BASELINES:
+        return strategy.scheme
+    scheme = next(word for word, letters in _FULL_SCHEMES.items() if letters == strategy.scheme)
+    parts = [f"{scheme}_{strategy.rule}"]
+    if strategy.reschedules:
+        parts += [_text(getattr(strategy, setting)) for setting in ("second_rule", *_FULL_SEARCH)]
+    if strategy.ib_percent is not None:
+        parts.append(_HORIZON + _text(strategy.ib_percent))
+    said = (*_FULL_SEARCH, "ib_percent")
+    modifiers, _ = _modifiers({k: v for k, v in strategy.changed_settings().items() if k not in said})
+    return "-".join(parts + modifiers)
+
+
+def _modifiers(settings: dict[str, object]) -> tuple[list[str], dict[str, object]]:
+    """The modifiers that stand for these settings, and the settings that none stands for."""
+    words, unsaid = [], dict(settings)
+    for word, modifier in MODIFIERS.items():
+        if modifier.settings.items() <= unsaid.items():
+            words.append(word)
+            unsaid = {key: value for key, value in unsaid.items() if key not in modifier.settings}
+    for word, dial in DIALS.items():
+        if dial.setting in unsaid:
+            words.append(word + _text(unsaid.pop(dial.setting)))
+    return words, unsaid
+
+
+def _text(value: object) -> str:
+    # No exponents: their minus sign would split the name.
+    return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
+
+
+def _parse_name(name: str) -> dict[str, Any]:
+    name = ALIASES.get(name.strip().casefold(), name.strip())
+    head, *parts = name.split("-")
+    word, is_full, rule = head.partition("_")
+    if is_full:
+        scheme, parts = _FULL_SCHEMES[spelled("scheme", word, _FULL_SCHEMES)], [rule, *parts]
+    else:
+        scheme = spelled("scheme", head, [*SCHEMES, *ALIASES])
+    slots = [] if scheme in BASELINES else ["rule"]
+    if scheme in ("PR", "SR"):
+        slots += ["second_rule", *(_FULL_SEARCH if is_full else ())]
+    if scheme in ALIASES or len(parts) < len(slots):
+        raise InputError(f"write it as {word}{'_' if is_full else '-' * bool(slots)}{'-'.join(slots)}.")
+    settings: dict[str, Any] = {"scheme": scheme}
+    for slot, part in zip(slots, parts, strict=False):
+        settings[slot] = _number(part) if slot in _FULL_SEARCH and re.fullmatch(_NUMBER, part) else part
+    set_by = dict.fromkeys(settings, "the name")
+    for part in parts[len(slots) :]:
+        for setting, value in _parse_modifier(part).items():
+            if setting in settings:
+                raise InputError(f"{set_by[setting]} and {part} both set {setting}; keep one of them.")
+            settings[setting], set_by[setting] = value, part
+    return settings
+
+
+def _parse_modifier(part: str) -> Mapping[str, object]:
+    if part.upper() in MODIFIERS:
+        return MODIFIERS[part.upper()].settings
+    dials = {word: dial.setting for word, dial in DIALS.items()} | {_HORIZON: "ib_percent"}
+    for word, setting in dials.items():
+        if match := re.fullmatch(f"{word}({_NUMBER})", part, re.IGNORECASE):
+            return {setting: _number(match[1])}
+    raise unknown("modifier", part, [*MODIFIERS, *(f"{word}<number>" for word in dials)])
+
+
+def _number(text: str) -> float:
+    return int(text) if text.isdigit() and len(text) < 20 else float(text)

@@ -1,0 +1,97 @@
+"""Priority rules: the car with the lower key goes first.
+
+To add a rule, write its function here and list it in RULES. The engine compiles what it finds there.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from evsched.model.units import HOUR_S
+
+
+class Car(NamedTuple):
+    """What a rule sees of a car."""
+
+    arrival_s: float
+    due_s: float
+    energy_kwh: float
+    remaining_kwh: float
+    min_kw: float
+    max_kw: float
+    started: bool
+
+
+class Rule(NamedTuple):
+    """A built-in rule. It is `static` if a car's key never changes, which spares the engine work."""
+
+    key: Callable[[Car, float], float]
+    meaning: str
+    static: bool = False
+
+
+@dataclass(frozen=True)
+class UserRule:
+    """A user's rule: `function(car, now)` in the Python `source`, which travels to every worker."""
+
+    name: str
+    function: str
+    source: str
+    filename: str
+
+
+def _arrival(car: Car, now: float) -> float:
+    return car.arrival_s
+
+
+def _due(car: Car, now: float) -> float:
+    return car.due_s
+
+
+def _latest_start(car: Car, now: float) -> float:
+    return car.due_s - HOUR_S * car.energy_kwh / car.max_kw
+
+
+def _latest_start_updated(car: Car, now: float) -> float:
+    return car.due_s - HOUR_S * car.remaining_kwh / car.max_kw
+
+
+def _latest_speed_up(car: Car, now: float) -> float:
+    if car.started and car.max_kw > car.min_kw:
+        missing_kws = HOUR_S * car.remaining_kwh - (car.due_s - now) * car.min_kw
+        return car.due_s - missing_kws / (car.max_kw - car.min_kw)
+    return car.due_s - HOUR_S * car.energy_kwh / car.max_kw
+
+
+def _slack(car: Car, now: float) -> float:
+    return car.due_s - now - HOUR_S * car.remaining_kwh / car.max_kw
+
+
+def _least_remaining(car: Car, now: float) -> float:
+    return car.remaining_kwh
+
+
+def _most_remaining(car: Car, now: float) -> float:
+    return -car.remaining_kwh
+
+
+def _rate_range(car: Car, now: float) -> float:
+    return car.max_kw - car.min_kw
+
+
+def _greatest_demand(car: Car, now: float) -> float:
+    return -car.energy_kwh
+
+
+RULES = {
+    "FCFS": Rule(_arrival, "first come, first served", static=True),
+    "EDD": Rule(_due, "earliest due time", static=True),
+    "LST": Rule(_latest_start, "earliest latest start, for the whole energy need", static=True),
+    "LSTU": Rule(_latest_start_updated, "earliest latest start, for the energy still needed"),
+    "LSTA": Rule(_latest_speed_up, "as LST; for a started car, the latest time to go from min to max"),
+    "MinGST": Rule(_slack, "least slack"),
+    "LWKR": Rule(_least_remaining, "least energy still needed"),
+    "MWKR": Rule(_most_remaining, "most energy still needed"),
+    "LFRD": Rule(_rate_range, "narrowest range of rates", static=True),
+    "GRD": Rule(_greatest_demand, "greatest energy need", static=True),
+}

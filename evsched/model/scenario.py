@@ -1,0 +1,130 @@
+"""A grid with its demand and sun: the recipe for one world a seed."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evsched.model.arrivals import ARRIVAL_PROCESSES
+from evsched.model.cars import Cars, draw_parks, open_parks, require_carried
+from evsched.model.demand import Demand
+from evsched.model.errors import InputError, require_range, spelled
+from evsched.model.grid import Grid
+from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_RATE_KW, MIN_RATE_KW
+from evsched.model.sessions import Sessions
+from evsched.model.solar import SolarProfile, SolarSeries
+from evsched.model.units import DAY_S, HOUR_S
+from evsched.model.world import POPULATIONS, Stream, World
+
+SYNTHETIC_DAYS = 7.0
+SYNTHETIC_WARMUP_DAYS = 2.0
+
+# Cars go on arriving after the window, so that the last measured ones meet the usual competition.
+_COOL_DOWN_DAYS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Everything but the strategy and the seed. Fields with `compare=False` never affect a result.
+
+    `days` and `warmup_days` default to 7 and 2 for a demand model, and to everything and 0 for sessions.
+    `weekly_profile` multiplies the arrivals of each day from Monday, the first day of a synthetic run.
+    """
+
+    name: str = field(compare=False)
+    grid: Grid
+    demand: Demand | Sessions
+    solar: SolarProfile | SolarSeries
+    daily_arrivals: float | None = None
+    arrival_process: str = "poisson"
+    population: str = "arrivals"
+    days: float | None = None
+    warmup_days: float | None = None
+    fixed_kw: float | None = None
+    weekly_profile: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for key, known in (("arrival_process", ARRIVAL_PROCESSES), ("population", POPULATIONS)):
+            object.__setattr__(self, key, spelled(key, getattr(self, key), known))
+        for key, low, high in (
+            ("daily_arrivals", 0, MAX_CARS),
+            ("days", 0.001, MAX_DAYS),
+            ("warmup_days", 0, MAX_DAYS),
+            ("fixed_kw", MIN_RATE_KW, MAX_RATE_KW),
+        ):
+            if getattr(self, key) is not None:
+                require_range(key, getattr(self, key), low, high)
+        if isinstance(self.demand, Sessions):
+            self._check_sessions(self.demand)
+        else:
+            self._check_demand(self.demand)
+
+    @property
+    def window_s(self) -> tuple[float, float]:
+        """When measuring starts and ends."""
+        given = isinstance(self.demand, Sessions)
+        warmup, days = (0.0, math.inf) if given else (SYNTHETIC_WARMUP_DAYS, SYNTHETIC_DAYS)
+        start = warmup if self.warmup_days is None else self.warmup_days
+        return start * DAY_S, (start + (self.days or days)) * DAY_S
+
+    def world(self, seed: int) -> World:
+        """The cars and the sun of one seed."""
+        if isinstance(self.demand, Sessions):
+            cars = self._rated(self.demand).cars(self.grid, Stream.PARKS.rng(seed))
+        else:
+            cars = self._draw_cars(self.demand, seed)
+        solar = self.solar
+        if isinstance(solar, SolarProfile):
+            solar = solar.draw(self._hours_of_sun(cars), Stream.SOLAR.rng(seed))
+        return World(self.grid, cars, solar, *self.window_s, self.population)
+
+    @property
+    def _arrivals_end_s(self) -> float:
+        return self.window_s[1] + (_COOL_DOWN_DAYS * DAY_S if self.population == "arrivals" else 0)
+
+    def _rated(self, sessions: Sessions) -> Sessions:
+        return sessions if self.fixed_kw is None else sessions.at_fixed_rate(self.fixed_kw)
+
+    def _check_sessions(self, sessions: Sessions) -> None:
+        for key in ("daily_arrivals", "weekly_profile"):
+            if getattr(self, key) is not None:
+                raise InputError(
+                    f"{key} cannot change the given sessions of {sessions.source}; drop it, or make a "
+                    "demand model of them with `evsched fit`."
+                )
+        self._rated(sessions).require_fit(self.grid)
+
+    def _check_demand(self, demand: Demand) -> None:
+        if self.daily_arrivals is None:
+            raise InputError("there are no cars; give daily_arrivals or a file of sessions.")
+        profile = (1,) * 7 if self.weekly_profile is None else self.weekly_profile
+        if len(profile) != 7:
+            raise InputError(f"weekly_profile has {len(profile)} numbers; give 7, from Monday to Sunday.")
+        for factor in profile:
+            require_range("a factor of weekly_profile", factor, 0, 100)
+        require_range("warmup_days plus days", self.window_s[1] / DAY_S, 0, MAX_DAYS)
+        expected = self.daily_arrivals * max(profile) * self._arrivals_end_s / DAY_S
+        if expected > MAX_CARS:
+            raise InputError(
+                f"a run would have about {expected:,.0f} cars, and the limit is {MAX_CARS:,}; "
+                "lower daily_arrivals or days."
+            )
+        for park in open_parks(self.grid):
+            require_carried(self.grid, park, self.fixed_kw or demand.highest_min_kw, "a synthetic car")
+
+    def _draw_cars(self, demand: Demand, seed: int) -> Cars:
+        week = demand.hourly_shares() * np.array(self.weekly_profile or (1,) * 7)[:, None]
+        per_hour = np.resize(week * (self.daily_arrivals or 0), math.ceil(self._arrivals_end_s / HOUR_S))
+        arrival_s = ARRIVAL_PROCESSES[self.arrival_process](per_hour, Stream.ARRIVALS.rng(seed))
+        arrival_s = arrival_s[arrival_s < self._arrivals_end_s]
+        needs = demand.draw(arrival_s, self.fixed_kw, Stream.NEEDS.rng(seed))
+        parks = draw_parks(self.grid, len(arrival_s), Stream.PARKS.rng(seed))
+        return Cars(arrival_s, arrival_s + needs.stay_s, needs.energy_kwh, needs.min_kw, needs.max_kw, parks)
+
+    def _hours_of_sun(self, cars: Cars) -> int:
+        """Enough for the slowest end there can be: the last cars one after another, at their lowest rates."""
+        places = sum(node.places or 0 for node in self.grid.nodes)
+        slowest_h = np.sort(cars.energy_kwh / cars.min_kw)[::-1][:places].sum()
+        window_h = self.window_s[1] / HOUR_S if math.isfinite(self.window_s[1]) else 0
+        last_h = max(cars.arrival_s.max(initial=0) / HOUR_S, window_h)
+        return int(min(last_h + slowest_h + 25, 2 * 24 * MAX_DAYS))

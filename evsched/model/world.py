@@ -1,0 +1,42 @@
+"""One concrete problem, and the random streams that a seed stands for."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from evsched.model.cars import Cars
+from evsched.model.grid import Grid
+from evsched.model.solar import SolarSeries
+from evsched.model.units import Bools
+
+POPULATIONS = ("arrivals", "departures")
+
+
+class Stream(IntEnum):
+    """A seed's independent streams, so that no draw disturbs another."""
+
+    ARRIVALS = 0
+    NEEDS = 1
+    PARKS = 2
+    SOLAR = 3
+    SCHEDULER = 4
+
+    def rng(self, seed: int) -> np.random.Generator:
+        return np.random.default_rng([self.value, seed])
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """The cars and the sun that every strategy meets, and the window in which it is measured."""
+
+    grid: Grid
+    cars: Cars
+    solar: SolarSeries
+    window_start_s: float = 0.0
+    window_end_s: float = math.inf
+    population: str = "arrivals"
+
+    def arrives_in_window(self) -> Bools:
+        return (self.cars.arrival_s >= self.window_start_s) & (self.cars.arrival_s < self.window_end_s)
