@@ -4,6 +4,7 @@ A longer run begins with the same arrivals as a shorter one.
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def poisson(per_hour: Floats, rng: np.random.Generator) -> Floats:
 
 def published(per_hour: Floats, rng: np.random.Generator) -> Floats:
     """The thesis's process: whole-second Poisson gaps, at the mean gap of the previous arrival's hour."""
-    batches = [np.zeros(0)]
+    batches: list[Any] = [np.zeros(0)]
     now = 0.0
     while (hour := int(now // HOUR_S)) < len(per_hour):
         hour_end = (hour + 1) * HOUR_S

@@ -66,4 +66,4 @@ def _pick(weights: Floats, uniforms: Floats, lowest: Ints | int = 0) -> Ints:
     edges = np.concatenate([[0], np.cumsum(weights)])
     floor = edges[np.minimum(lowest, len(weights) - 1)]
     bins = np.searchsorted(edges, floor + uniforms * (edges[-1] - floor), side="right") - 1
-    return np.minimum(bins, len(weights) - 1)
+    return np.asarray(np.minimum(bins, len(weights) - 1))

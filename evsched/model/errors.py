@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from numbers import Real
+from typing import Any
 
 
 class InputError(ValueError):
@@ -40,8 +41,8 @@ def spelled(kind: str, word: object, known: Iterable[str]) -> str:
 
 def require_range(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
     """Refuse anything but a finite number from `low` to `high`."""
-    if isinstance(value, Real) and not isinstance(value, bool) and not value < low and value <= high:
-        if not whole or math.floor(value) == value:
-            return
+    number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if low <= number <= high and not (whole and number % 1):
+        return
     kind = "a whole number" if whole else "a number"
     raise InputError(f"{name} is {value!r}; give {kind} from {low:,.10g} to {high:,.10g}.")
