@@ -1,11 +1,12 @@
 """The `evsched` command. Each subcommand is the function `command` of its own module."""
 
 import importlib
+import warnings
 from typing import Any
 
 import click
 
-from evsched.model.errors import InputError
+from evsched.model.errors import Caution, InputError
 from evsched.version import __version__
 
 # In the order of the help. These modules import numpy, pandas and numba only when their command runs.
@@ -38,10 +39,17 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            return super().invoke(ctx)
-        except InputError as error:
-            raise _BadInput(str(error)) from None
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", Caution)
+            warnings.showwarning = _show_warning
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                raise _BadInput(str(error)) from None
+
+
+def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

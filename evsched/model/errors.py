@@ -12,6 +12,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the remedy."""
 
 
+class Caution(UserWarning):
+    """Something that the user should know, but that does not stop the work."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file name or a key in front of any InputError raised inside."""
