@@ -1,0 +1,60 @@
+"""A table of finished text, and the wording of the numbers in it."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+WIDTH = 100
+MISSING = "-"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`align` has a letter for each column: `l` for left, `r` for right."""
+
+    title: str
+    header: Sequence[str]
+    align: str
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+
+def number(value: float, sign: str = "") -> str:
+    """About three digits, and no exponent but for the absurd. `sign="+"` marks a positive number too."""
+    if math.isnan(value):
+        return MISSING
+    size = abs(value)
+    if size == 0:
+        return "0"
+    if size >= 1e9 or size < 0.001:
+        return f"{value:{sign}.1e}"
+    decimals = 0 if size >= 99.95 else 1 if size >= 0.995 else 2 if size >= 0.01 else 3
+    return f"{value:{sign},.{decimals}f}"
+
+
+def interval(low: float, high: float, sign: str = "") -> str:
+    return MISSING if math.isnan(low) else f"{number(low, sign)} to {number(high, sign)}"
+
+
+def wrapped(text: str) -> str:
+    return textwrap.fill(text, WIDTH, break_on_hyphens=False)
+
+
+def as_text(sheet: Sheet) -> str:
+    """Aligned columns. A first cell that would make the table too wide gets a line of its own."""
+    headers = [cell.split("\n") for cell in sheet.header]
+    height = max(map(len, headers))
+    header = list(zip(*([""] * (height - len(lines)) + lines for lines in headers), strict=True))
+    widths = [max(map(len, column)) for column in zip(*header, *sheet.rows, strict=True)]
+    room = WIDTH - sum(width + 2 for width in widths[1:])
+    widths[0] = max(len(row[0]) for row in (*header, *sheet.rows) if len(row[0]) <= room or row in header)
+    lines = [wrapped(sheet.title)] if sheet.title else []
+    for first, *rest in (*header, ["-" * width for width in widths], *sheet.rows):
+        if len(first) > widths[0]:
+            lines.append(first)
+            first = ""
+        cells = zip([first, *rest], sheet.align, widths, strict=True)
+        padded = (cell.ljust(width) if side == "l" else cell.rjust(width) for cell, side, width in cells)
+        lines.append("  ".join(padded).rstrip())
+    return "\n".join([*lines, *map(wrapped, sheet.notes)])
