@@ -1,0 +1,197 @@
+"""The schemes P and S of docs/model.md, as naively as possible and in exact fractions.
+
+Nothing here is shared with the engine. Energy is in kW s. A plan maps a car to its stretches (from, to, kW).
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import floor, inf
+
+import numpy as np
+
+HOUR = 3600
+
+
+def exact(number):
+    """The decimal that a float was written as."""
+    return Fraction(repr(float(number)))
+
+
+@dataclass(eq=False)
+class Car:
+    number: int
+    parks: list
+    arrival: Fraction
+    due: Fraction
+    energy: Fraction
+    low: Fraction
+    high: Fraction
+    left: Fraction
+    park: int | None = None
+    start: Fraction | None = None
+    finish: Fraction | None = None
+
+    @property
+    def started(self):
+        return self.left < self.energy
+
+
+def lsta(car, now):
+    if car.started and car.high > car.low:
+        return car.due - (car.left - (car.due - now) * car.low) / (car.high - car.low)
+    return car.due - car.energy / car.high
+
+
+KEYS = {
+    "FCFS": lambda car, now: car.arrival,
+    "EDD": lambda car, now: car.due,
+    "LST": lambda car, now: car.due - car.energy / car.high,
+    "LSTU": lambda car, now: car.due - car.left / car.high,
+    "LSTA": lsta,
+    "MinGST": lambda car, now: car.due - now - car.left / car.high,
+    "LWKR": lambda car, now: car.left,
+    "MWKR": lambda car, now: -car.left,
+    "LFRD": lambda car, now: car.high - car.low,
+    "GRD": lambda car, now: -car.energy,
+}
+
+
+class Cables:
+    """The two limits under one solar fraction. `rates` maps each charging car to its kW."""
+
+    def __init__(self, grid, sun):
+        self.grid = grid
+        self.firm = [exact(node.cable_kw) for node in grid.nodes]
+        self.power = [rating + self.credit(node, sun) for node, rating in enumerate(self.firm)]
+
+    def credit(self, node, sun):
+        children = [child for child, parent in enumerate(self.grid.parents) if parent == node]
+        exported = sum(min(self.credit(child, sun), self.firm[child]) for child in children)
+        return exact(self.grid.nodes[node].solar_kw) * sun + exported
+
+    def slack(self, car, limits, rates):
+        return min(
+            limits[node] - sum(kw for other, kw in rates.items() if node in self.grid.path(other.park))
+            for node in self.grid.path(car.park)
+        )
+
+    def offer(self, car, rates):
+        """The rate that a car gets beside these others, or None if it does not fit."""
+        headroom = self.slack(car, self.power, rates)
+        firm_headroom = self.slack(car, self.firm, {other: other.low for other in rates})
+        return min(car.high, headroom) if min(headroom, firm_headroom) >= car.low else None
+
+
+def parallel(cables, order, now):
+    plan = {car: [] for car in order}
+    left = {car: car.left for car in order}
+    while left:
+        rates = {car: car.low for car in left if left[car] < car.energy}
+        for car in left:
+            if kw := cables.offer(car, {other: kw for other, kw in rates.items() if other is not car}):
+                rates[car] = kw
+        step = min(left[car] / kw for car, kw in rates.items())
+        for car, kw in rates.items():
+            plan[car].append((now, now + step, kw))
+            left[car] -= kw * step
+        left = {car: energy for car, energy in left.items() if energy}
+        now += step
+    return plan
+
+
+def serial(cables, order, now):
+    plan = {car: [(now, now + car.left / car.low, car.low)] for car in order if car.started}
+    for car in order:
+        plan.pop(car, None)
+        times = sorted(
+            {now} | {time for stretches in plan.values() for *span, _ in stretches for time in span}
+        )
+        offers = [
+            (begin, end, cables.offer(car, rates_at(plan, begin)))
+            for begin, end in zip(times, [*times[1:], inf], strict=True)
+        ]
+        starts = [0] if car.started else range(len(offers))
+        plan[car] = next(filter(None, (fill(car, offers[start:]) for start in starts)))
+    return plan
+
+
+def rates_at(plan, time):
+    return {car: kw for car, stretches in plan.items() for begin, end, kw in stretches if begin <= time < end}
+
+
+def fill(car, offers):
+    """The stretches in which a car takes every offer until it is full; None if it would have to pause."""
+    stretches, left = [], car.left
+    for begin, end, kw in offers:
+        if kw is None:
+            break
+        if begin + left / kw <= end:
+            return [*stretches, (begin, begin + left / kw, kw)]
+        stretches.append((begin, end, kw))
+        left -= kw * (end - begin)
+    return None
+
+
+def carry_out(plan, now, until):
+    for car, stretches in plan.items():
+        for begin, end, kw in stretches:
+            if max(begin, now) < min(end, until):
+                car.start = car.start if car.started else begin
+                car.left -= kw * (min(end, until) - max(begin, now))
+                car.finish = None if car.left else end
+
+
+def take_place(car, cars, grid, now):
+    there = [other.park for other in cars if other.finish is None or max(other.due, other.finish) > now]
+    car.park = next((park for park in car.parks if there.count(park) < grid.nodes[park].places), None)
+    if car.park is not None and not car.energy:
+        car.start = car.finish = now
+    return car.park is not None
+
+
+def read_cars(given):
+    columns = (given.arrival_s, given.due_s, given.energy_kwh, given.min_kw, given.max_kw)
+    for number, parks in enumerate(given.parks.tolist()):
+        arrival, due, kwh, low, high = (exact(column[number]) for column in columns)
+        yield Car(
+            number, [park for park in parks if park >= 0], arrival, due, kwh * HOUR, low, high, kwh * HOUR
+        )
+
+
+def run(world, strategy):
+    """Every car, with its park, start and finish, once all are full."""
+    cars, key = list(read_cars(world.cars)), KEYS[strategy.rule]
+    sun_changes = {exact(time): exact(sun) for time, sun in zip(*world.solar.changes(), strict=True)}
+    now, sun, plan, threshold = Fraction(0), 0, {}, inf
+    while True:
+        completed = any(car.finish == now for car in cars)
+        sun = sun_changes.get(now, sun)
+        placed = [car for car in cars if car.arrival == now and take_place(car, cars, world.grid, now)]
+        if strategy.ib_percent is None:
+            triggered = placed or (completed and strategy.scheme == "P")
+        else:
+            triggered = any(key(car, now) < threshold for car in placed)
+
+        active = [car for car in cars if car.park is not None and car.left]
+        if triggered or now % HOUR == 0 or now in sun_changes:
+            order = sorted(active, key=lambda car: (key(car, now), car.arrival, car.number))
+            plan = {"P": parallel, "S": serial}[strategy.scheme](Cables(world.grid, sun), order, now)
+            if strategy.ib_percent is not None:
+                index = floor(exact(strategy.ib_percent) / 100 * len(order))
+                threshold = key(order[index], now) if index < len(order) else inf
+
+        arrivals = [car.arrival for car in cars if car.arrival > now]
+        if not active and not arrivals:
+            return cars
+        completions = [stretches[-1][1] for stretches in plan.values()]
+        events = [*arrivals, *completions, *sun_changes, Fraction(now // HOUR + 1) * HOUR]
+        until = min(time for time in events if time > now)
+        carry_out(plan, now, until)
+        now = until
+
+
+def outcomes(world, strategy):
+    """The arrays `park`, `start_s` and `finish_s`, as in a Schedule."""
+    cars = run(world, strategy)
+    start_s, finish_s = np.array([(car.start, car.finish) for car in cars], dtype=float).T
+    return np.array([-1 if car.park is None else car.park for car in cars]), start_s, finish_s
