@@ -1,0 +1,102 @@
+"""The files that evsched writes: whole or not at all, and with text that no spreadsheet will run."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
+
+from evsched.model.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Text that already has apostrophes before such a sign gets one more, so that protection can be undone.
+_FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
+
+
+def protect(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unprotect(text: str) -> str:
+    """The inverse of `protect`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def write_text(text: str, path: Path | str) -> None:
+    """Write UTF-8 text. A failure leaves any earlier file as it was."""
+    with _replacing(Path(path)) as file:
+        file.write(text)
+
+
+def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
+    """Write a table at full precision, with its text protected. A failure leaves any earlier file."""
+    safe = frame.rename(columns=lambda name: protect(str(name)))
+    line_end = "\n"
+    for position in range(safe.shape[1]):
+        column = safe.iloc[:, position]
+        if column.dtype.kind != "O":
+            continue
+        texts = [value for value in column.unique().tolist() if isinstance(value, str)]
+        if any(map(_FORMULA.match, texts)):
+            cells = [protect(cell) if isinstance(cell, str) else cell for cell in column.tolist()]
+            safe.isetitem(position, cells)  # type: ignore[arg-type]
+        if "\r" in "".join(texts):
+            line_end = "\r\n"  # Before Python 3.13, only then is a cell with a carriage return quoted.
+    with _replacing(Path(path)) as file:
+        safe.to_csv(file, index=False, lineterminator=line_end)
+
+
+def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
+    """What `write_csv` wrote. Text columns come back unchanged; an empty cell elsewhere is NaN."""
+    import pandas as pd  # Reading sessions needs `unprotect`, but not pandas.
+
+    try:
+        names = list(pd.read_csv(path, nrows=0).columns)
+        texts = [name for name in names if unprotect(name) in text_columns]
+        frame = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(texts, "str"),
+            keep_default_na=False,
+            na_values={name: [""] for name in names if name not in texts},
+            float_precision="round_trip",
+            low_memory=False,
+        )
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the path.") from None
+    except ValueError as error:
+        cause = str(error).strip()
+        raise InputError(f"{path}: not a table as evsched writes it ({cause}); write it again.") from None
+    for name in texts:
+        if any(text.startswith("'") for text in frame[name].dropna().unique().tolist()):
+            frame[name] = frame[name].map(unprotect, na_action="ignore")
+    return frame.rename(columns=unprotect)
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[TextIO]:
+    """A draft beside `path` that takes its place once it is complete."""
+    try:
+        if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
+            with path.open("w", encoding="utf-8", newline="") as file:
+                yield file
+            return
+        target = path.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft = target.with_name(f".{target.name[:50]}.{os.getpid()}.part")
+        try:
+            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+                yield file
+            draft.replace(target)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}); free some space or choose another place."
+        ) from None

@@ -1,0 +1,94 @@
+"""The file of charging sessions: a row for each car."""
+
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from evsched.model.errors import InputError, located
+from evsched.model.sessions import Origin, Sessions
+from evsched.model.units import DAY_S
+from evsched.readers.csv_files import unprotect
+from evsched.readers.table import Table, name_key
+from evsched.readers.table_files import read_table
+
+NUMBER_COLUMNS = ("arrival_s", "due_s", "energy_kwh", "min_kw", "max_kw")
+COLUMNS = ("id", "park", *NUMBER_COLUMNS)
+ORIGIN_COLUMNS = ("origin_day", "timezone")
+
+_KEYS = frozenset(map(name_key, COLUMNS))
+
+
+def read_sessions(path: Path | str) -> Sessions:
+    """The cars in a sessions file, with the calendar behind its seconds if the file has one."""
+    table = read_table(path, lambda name: name_key(name) in _KEYS)
+    columns = _find_columns(table)
+    table.require_aligned()
+    table = _without_remarks(table, columns)
+    ids, park = ([unprotect(cell) for cell in table.cells(columns[name])] for name in ("id", "park"))
+    if "" in ids:
+        raise InputError(f"{table.place(ids.index(''))}: id is empty; give every car its own id.")
+    numbers = {name: table.strict_numbers(columns[name]) for name in NUMBER_COLUMNS}
+    return Sessions(ids, park, **numbers, origin=_origin(table), source=table.source, lines=table.lines)
+
+
+def _find_columns(table: Table) -> dict[str, int]:
+    keys = [name_key(name) for name in table.header]
+    if missing := [name for name in COLUMNS if name_key(name) not in keys]:
+        found = ", ".join(name[:40] for name in table.header[:20])
+        raise InputError(
+            f"{table.source}: no column {', '.join(missing)} (its columns are {found}). A sessions file has "
+            f"the header {','.join(COLUMNS)}; `evsched import` makes one from a charging log."
+        )
+    for name in COLUMNS:
+        if keys.count(name_key(name)) > 1:
+            raise InputError(f"{table.source}: two columns are named {name}; delete or rename one.")
+    return {name: keys.index(name_key(name)) for name in COLUMNS}
+
+
+def _without_remarks(table: Table, columns: dict[str, int]) -> Table:
+    """Drop comment lines, and the header where it is repeated because files were joined."""
+    blank = np.logical_and.reduce([table.columns[columns[name]] == "" for name in ("due_s", "energy_kwh")])
+    comment = blank & np.strings.startswith(table.columns[0], "#")
+    repeated = table.columns[columns["due_s"]] == table.header[columns["due_s"]]
+    return table.where(~(comment | repeated))
+
+
+def _origin(table: Table) -> Origin | None:
+    day, timezone = (_only_value(table, name) for name in ORIGIN_COLUMNS)
+    if day is None:
+        return None
+    with located(table.source):
+        return Origin(_day(day), _zone_name(timezone) if timezone else None)
+
+
+def _only_value(table: Table, name: str) -> str | None:
+    column = table.find(name)
+    cells = [] if column is None or table.find(ORIGIN_COLUMNS[0]) is None else table.cells(column)
+    values = [value for value in dict.fromkeys(cells) if value]
+    if len(values) > 1:
+        raise InputError(
+            f"{table.place(cells.index(values[1]))}: {name} is {values[1]!r}, but {values[0]!r} further up; "
+            "all cars must count their seconds from one midnight, so import the logs as one file."
+        )
+    return values[0] if values else None
+
+
+def _day(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        pass
+    from evsched.readers.timestamps import parse_timestamps  # Only after a spreadsheet has respelled it.
+
+    with located("origin_day"):
+        wall_s = parse_timestamps([text]).wall_s[0]
+        if np.isnan(wall_s):
+            raise InputError(f"{text!r} is not a date; write it as 2022-04-03.")
+    return date.fromordinal(date(1970, 1, 1).toordinal() + int(wall_s // DAY_S))
+
+
+def _zone_name(text: str) -> str:
+    from evsched.readers.zones import find_zone
+
+    return find_zone(unprotect(text)).key

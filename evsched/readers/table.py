@@ -1,0 +1,154 @@
+"""A table of text cells, as found in any delimited text or workbook."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+import numpy as np
+
+from evsched.model.errors import InputError
+from evsched.model.units import Bools, Floats, Ints
+from evsched.readers.numbers import decimal_mark, doubtful_number, parse_numbers
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 60_000_000
+
+# The line on which a row begins, and its cells.
+Row = tuple[int, list[str]]
+# Numpy's own strings take a quarter of the memory of Python's.
+Texts = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
+
+_TEXT = np.dtypes.StringDType()
+_CHUNK_CELLS = 100_000
+_SAMPLE_ROWS = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Trimmed text cells under a header, without the empty rows.
+
+    `preamble` has the rows above the header. `surplus` has, by line, the cells beyond the header's last
+    column: such a row is probably shifted. `separator` is None unless the file is delimited text.
+    """
+
+    source: str
+    header: Sequence[str]
+    columns: Sequence[Texts]
+    lines: Ints
+    surplus: dict[int, list[str]] = field(default_factory=dict)
+    preamble: Sequence[Sequence[str]] = ()
+    separator: str | None = None
+    sheet: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def cells(self, column: int) -> list[str]:
+        cells: list[str] = self.columns[column].tolist()
+        return cells
+
+    def sample(self, column: int) -> list[str]:
+        """Some of a column's filled cells, from all over the table."""
+        cells = self.columns[column]
+        filled = np.flatnonzero(cells != "")
+        sample: list[str] = cells[filled[:: len(filled) // _SAMPLE_ROWS + 1]].tolist()
+        return sample
+
+    def find(self, *names: str) -> int | None:
+        """The first column with one of these names, whatever its case, accents and punctuation."""
+        keys = [name_key(name) for name in self.header]
+        return next((keys.index(key) for key in map(name_key, names) if key in keys), None)
+
+    def where(self, keep: Bools) -> Table:
+        """Only these rows."""
+        if keep.all():
+            return self
+        lines = self.lines[keep]
+        surplus = {line: self.surplus[line] for line in lines[np.isin(lines, list(self.surplus))].tolist()}
+        return replace(self, columns=[cells[keep] for cells in self.columns], lines=lines, surplus=surplus)
+
+    def place(self, row: int) -> str:
+        return f"{self.source}, line {self.lines[row]}"
+
+    def decimal_mark(self, cells: Sequence[str]) -> str | None:
+        """The mark of these cells, going by the rest of the table if need be. None if it is in doubt."""
+        if mark := decimal_mark(cells):
+            return mark
+        doubtful = doubtful_number(cells)
+        if doubtful is None:
+            return "."
+        elsewhere = (cell for column in range(len(self.header)) for cell in self.sample(column))
+        if mark := decimal_mark(cell for cell in elsewhere if not cell.isdigit()):
+            return mark
+        if "." in doubtful:
+            return "."
+        return "," if self.separator == ";" else None
+
+    def numbers(self, column: int, decimal: str | None = None) -> Floats:
+        """A column's numbers, with NaN wherever there is none."""
+        cells = self.cells(column)
+        decimal = decimal or self.decimal_mark(cells)
+        if decimal is None:
+            cell = str(doubtful_number(cells))
+            raise InputError(
+                f"{self.place(cells.index(cell))}: {self.header[column]} {cell!r} may be "
+                f"{cell.replace(',', '.')} or {cell.replace(',', '')}; write it in one of these ways."
+            )
+        return parse_numbers(cells, decimal)
+
+    def strict_numbers(self, column: int) -> Floats:
+        """A column's numbers, all of which must be there and finite."""
+        values = self.numbers(column)
+        for row in np.flatnonzero(np.isnan(values))[:1]:
+            cell = self.columns[column][row]
+            found = repr(cell[:60]) if cell else "empty"
+            raise InputError(f"{self.place(row)}: {self.header[column]} is {found}; give a finite number.")
+        return values
+
+    def require_aligned(self) -> None:
+        """Refuse a row with more cells than the header."""
+        for line, cells in self.surplus.items():
+            raise InputError(
+                f"{self.source}, line {line}: {cells[-1][:60]!r} stands beyond the header's "
+                f"{len(self.header)} columns; put quotes around any cell that holds the separator."
+            )
+
+
+def name_key(name: str) -> str:
+    """A column's name in lower case, without accents, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name[:200]).casefold())
+
+
+def build_table(source: str, header: Sequence[str], rows: Iterable[Row]) -> Table:
+    """Collect rows into columns, a few at a time so that memory stays small."""
+    width = len(header)
+    if width > MAX_COLUMNS:
+        raise InputError(f"{source}: {width:,} columns, and the limit is {MAX_COLUMNS:,}; delete some.")
+    most_rows = min(MAX_ROWS, MAX_CELLS // width)
+    surplus: dict[int, list[str]] = {}
+    fitted = _fitted(rows, width, surplus)
+    pieces: list[list[Texts]] = [[np.array([], dtype=_TEXT)] for _ in header]
+    lines: list[int] = []
+    while chunk := list(islice(fitted, _CHUNK_CELLS // width)):
+        lines += [line for line, _ in chunk]
+        if len(lines) > most_rows:
+            raise InputError(f"{source}: more than the limit of {most_rows:,} rows; split it.")
+        for piece, cells in zip(pieces, zip(*(cells for _, cells in chunk), strict=True), strict=True):
+            piece.append(np.array(list(map(str.strip, cells)), dtype=_TEXT))
+    columns = [np.concatenate(pieces.pop(0)) for _ in header]
+    return Table(source, header, columns, np.array(lines, dtype=np.int64), surplus)
+
+
+def _fitted(rows: Iterable[Row], width: int, surplus: dict[int, list[str]]) -> Iterator[Row]:
+    for line, cells in rows:
+        if len(cells) == width:
+            yield line, cells
+            continue
+        if beyond := [cell for cell in cells[width:] if cell.strip()]:
+            surplus[line] = beyond
+        yield line, (cells + [""] * width)[:width]
