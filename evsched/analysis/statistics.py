@@ -29,7 +29,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     groups = by_seed(runs).groupby(KEYS, sort=False)
     means, seeds = groups[metrics].mean(), groups.size()
     found = intervals.Estimate(
-        means.to_numpy(float), groups[metrics].sem().to_numpy(float), seeds.to_numpy(float)[:, None]
+        means.to_numpy(float), groups[metrics].sem().to_numpy(float), seeds.to_frame().to_numpy(float)
     )
     is_percent = np.array([metric.startswith("pct_") for metric in metrics])
     percent = found._replace(mean=found.mean * is_percent, error=found.error * is_percent)
@@ -69,7 +69,7 @@ def compare(
 def cautions(runs: pd.DataFrame) -> list[str]:
     """Reasons to distrust the mean delays, each said once for all the rows that it applies to."""
     seeds = by_seed(runs)
-    groups = seeds.groupby(KEYS, sort=False)
+    groups = seeds[seeds["feasible"] == 1].groupby(KEYS, sort=False)
     delay, count = groups["mean_delay_s"], groups.size()
     outcomes = [metric for metric in _metrics(runs) if metric != "runtime_s"]
     varies = groups[outcomes].nunique().max(axis=1) > 1

@@ -2,11 +2,14 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 WIDTH = 100
 MISSING = "-"
+
+Record = Mapping[Any, Any]  # a row of a DataFrame
 
 
 @dataclass(frozen=True)
@@ -18,6 +21,13 @@ class Sheet:
     align: str
     rows: Sequence[Sequence[str]]
     notes: Sequence[str] = ()
+
+    @property
+    def header_lines(self) -> list[tuple[str, ...]]:
+        """A heading may have several lines; all end on the last."""
+        headings = [heading.split("\n") for heading in self.header]
+        height = max(map(len, headings))
+        return list(zip(*([""] * (height - len(lines)) + lines for lines in headings), strict=True))
 
 
 def number(value: float, sign: str = "") -> str:
@@ -37,15 +47,22 @@ def interval(low: float, high: float, sign: str = "") -> str:
     return MISSING if math.isnan(low) else f"{number(low, sign)} to {number(high, sign)}"
 
 
+def percent(change: float) -> str:
+    return MISSING if math.isnan(change) else f"{number(change, '+')}%"
+
+
+def estimate(row: Record, metric: str, sign: str = "") -> list[str]:
+    """Two cells: a value and its interval."""
+    return [number(row[metric], sign), interval(row[f"{metric}_low"], row[f"{metric}_high"], sign)]
+
+
 def wrapped(text: str) -> str:
     return textwrap.fill(text, WIDTH, break_on_hyphens=False)
 
 
 def as_text(sheet: Sheet) -> str:
     """Aligned columns. A first cell that would make the table too wide gets a line of its own."""
-    headers = [cell.split("\n") for cell in sheet.header]
-    height = max(map(len, headers))
-    header = list(zip(*([""] * (height - len(lines)) + lines for lines in headers), strict=True))
+    header = sheet.header_lines
     widths = [max(map(len, column)) for column in zip(*header, *sheet.rows, strict=True)]
     room = WIDTH - sum(width + 2 for width in widths[1:])
     widths[0] = max(len(row[0]) for row in (*header, *sheet.rows) if len(row[0]) <= room or row in header)
@@ -58,3 +75,7 @@ def as_text(sheet: Sheet) -> str:
         padded = (cell.ljust(width) if side == "l" else cell.rjust(width) for cell, side, width in cells)
         lines.append("  ".join(padded).rstrip())
     return "\n".join([*lines, *map(wrapped, sheet.notes)])
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

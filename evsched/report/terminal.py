@@ -1,12 +1,12 @@
 """The results of a run as text for a terminal of 100 columns."""
 
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
-from evsched.report.sheet import MISSING, Sheet, as_text, interval, number
+from evsched.report.sheet import Record, Sheet, as_text, counted, estimate, number, percent
 
-INFEASIBLE_NOTE = "! Infeasible: it overloads the cables. It is shown for reference and is never ranked."
+INFEASIBLE_NOTE = "! Infeasible: it ignores the cables' limits. It is shown for reference and never ranked."
 
 _RANKED_BY = "mean_delay_s"
 _COLUMNS = {
@@ -28,16 +28,39 @@ def format_results(summary: pd.DataFrame, comparisons: pd.DataFrame) -> str:
         sheets.append(_summary_sheet(str(scenario), rows))
         pairs = compared[compared["scenario"] == scenario]
         if (pairs["seeds"] > 1).any():
-            sheets.append(_comparison_sheet(pairs, int(compared["p_adjusted"].notna().sum())))
+            sheets.append(replace(comparison_sheet(pairs), notes=correction_notes(compared)))
     return "\n\n".join(map(as_text, sheets))
 
 
-def marked(strategy: object, feasible: object) -> str:
-    return str(strategy) if feasible else f"{strategy} !"
+def marked(row: Record) -> str:
+    """The name of a row's strategy, with the mark that INFEASIBLE_NOTE explains."""
+    return str(row["strategy"]) + ("" if row["feasible"] else " !")
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+def infeasible_notes(rows: pd.DataFrame) -> list[str]:
+    return [] if rows["feasible"].all() else [INFEASIBLE_NOTE]
+
+
+def correction_notes(comparisons: pd.DataFrame) -> list[str]:
+    tests = int(comparisons["p_adjusted"].notna().sum())
+    return [f"The verdicts are corrected for {tests} comparisons; the intervals are not."] * (tests > 1)
+
+
+def comparison_sheet(pairs: pd.DataFrame) -> Sheet:
+    """The mean delays of one scenario against its baseline."""
+    baseline = str(pairs["baseline"].iloc[0]) + ("" if pairs["baseline_feasible"].all() else " (infeasible)")
+    header = ["strategy", "difference\n(s)", "95% interval", "change", "seeds\nwon-lost", "verdict"]
+    cells = [
+        [
+            marked(row),
+            *estimate(row, "difference", "+"),
+            percent(row["change_pct"]),
+            f"{row['wins']}-{row['losses']}",
+            row["verdict"],
+        ]
+        for row in pairs.to_dict("records")
+    ]
+    return Sheet(f"Mean delay against {baseline}, seed by seed", header, "lrrrrl", cells)
 
 
 def _summary_sheet(scenario: str, rows: pd.DataFrame) -> Sheet:
@@ -45,41 +68,16 @@ def _summary_sheet(scenario: str, rows: pd.DataFrame) -> Sheet:
     seeds = f"{fewest} to " * (fewest < most) + counted(most, "seed")
     columns = {metric: title for metric, title in _COLUMNS.items() if metric in rows}
     cells = [
-        [
-            marked(row["strategy"], row["feasible"]),
-            number(row[_RANKED_BY]),
-            interval(row[f"{_RANKED_BY}_low"], row[f"{_RANKED_BY}_high"]),
-            *(number(row[metric]) for metric in columns),
-        ]
+        [marked(row), *estimate(row, _RANKED_BY), *(number(row[metric]) for metric in columns)]
         for row in rows.to_dict("records")
     ]
     header = ["strategy", "mean\n(s)", "95% interval", *columns.values()]
-    notes = [*_lowest(rows), *([] if rows["feasible"].all() else [INFEASIBLE_NOTE])]
-    return Sheet(
-        f"{scenario}: delay of cars, over {seeds}", header, "l" + "r" * len(header[1:]), cells, notes
-    )
+    align = "l".ljust(len(header), "r")
+    notes = _lowest(rows) + infeasible_notes(rows)
+    return Sheet(f"{scenario}: delay of cars, over {seeds}", header, align, cells, notes)
 
 
 def _lowest(rows: pd.DataFrame) -> list[str]:
     feasible = rows[rows["feasible"] == 1]
     names = list(feasible.loc[feasible[_RANKED_BY] == feasible[_RANKED_BY].min(), "strategy"])
     return [f"Lowest mean delay: {', '.join(names)}."] if len(names) < len(feasible) else []
-
-
-def _comparison_sheet(pairs: pd.DataFrame, tests: int) -> Sheet:
-    baseline = str(pairs["baseline"].iloc[0]) + ("" if pairs["baseline_feasible"].all() else " (infeasible)")
-    header = ["strategy", "difference (s)", "95% interval", "change", "won-lost", "verdict"]
-    notes = [f"The verdicts are corrected for {tests} comparisons; the intervals are not."] * (tests > 1)
-    cells = [_comparison_cells(row) for row in pairs.to_dict("records")]
-    return Sheet(f"Mean delay against {baseline}, seed by seed", header, "lrrrrl", cells, notes)
-
-
-def _comparison_cells(row: dict[Any, Any]) -> list[str]:
-    return [
-        marked(row["strategy"], row["feasible"]),
-        number(row["difference"], "+"),
-        interval(row["difference_low"], row["difference_high"], "+"),
-        MISSING if pd.isna(row["change_pct"]) else f"{number(row['change_pct'], '+')}%",
-        f"{row['wins']}-{row['losses']}",
-        row["verdict"],
-    ]

@@ -1,0 +1,141 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from evsched.analysis.metrics import METRICS
+from evsched.analysis.statistics import cautions, compare, summarise
+from evsched.model.errors import InputError
+from tests.made_up_runs import made_up_runs
+
+STEADY = [100, 104, 97, 101, 99, 103]
+
+
+def delay_pairs(runs, baseline=None):
+    return compare(runs, baseline, ["mean_delay_s"]).set_index("strategy")
+
+
+def test_summary_starts_with_the_fixed_columns_and_bounds_every_metric():
+    summary = summarise(made_up_runs({"b": STEADY, "a": STEADY}))
+    fixed = "scenario,strategy,max_delay_s,mean_delay_s,pct_delayed,served,non_served,runtime_s,runs"
+    assert list(summary)[:9] == fixed.split(",")
+    assert list(summary["strategy"]) == ["b", "a"]
+    for metric in METRICS:
+        assert summary[metric].between(summary[f"{metric}_low"], summary[f"{metric}_high"]).all()
+
+
+def test_runs_on_one_seed_are_averaged_before_the_seeds():
+    runs = made_up_runs({"a": [10, 20, 60]}).assign(seed=[1, 1, 2])
+    assert list(summarise(runs).loc[0, ["mean_delay_s", "runs", "seeds"]]) == [37.5, 3, 2]
+
+
+def test_one_seed_has_no_interval_and_no_verdict():
+    runs = made_up_runs({"a": [5], "b": [1], "c": [1, 2]})
+    assert list(summarise(runs)["mean_delay_s_low"].isna()) == [True, True, False]
+    assert set(delay_pairs(runs)["verdict"]) == {"too few seeds"}
+
+
+def test_one_seed_does_not_load_scipy():
+    code = (
+        "import sys; from evsched.analysis.statistics import *; from tests.made_up_runs import *\n"
+        "runs = made_up_runs({'a': [1], 'b': [2]}); summarise(runs); compare(runs); cautions(runs)\n"
+        "sys.exit('scipy' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).returncode == 0
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("value", [0, 0.1, 100])
+def test_equal_seeds_give_an_interval_without_width(value):
+    row = summarise(made_up_runs({"a": [value] * 3}, pct_delayed=value)).iloc[0]
+    for metric in ("mean_delay_s", "pct_delayed"):
+        assert row[f"{metric}_low"] == row[metric] == row[f"{metric}_high"] == pytest.approx(value)
+
+
+def test_pairing_finds_a_small_gain_under_large_noise():
+    base, other = [10, 900, 55, 3000, 240], [8, 897, 53, 2998, 237]
+    pair = delay_pairs(made_up_runs({"base": base, "other": other})).loc["other"]
+    expected = stats.ttest_rel(other, base)
+    assert pair["p_value"] == pytest.approx(expected.pvalue)
+    assert pair["difference_high"] == pytest.approx(expected.confidence_interval().high)
+    assert list(pair[["difference", "wins", "losses", "verdict"]]) == [-2.4, 5, 0, "better"]
+
+
+def test_only_common_seeds_are_compared_in_any_order():
+    runs = made_up_runs({"base": [1, 2, 3, 1000], "other": [2, 3, 4]}).iloc[::-1]
+    pair = delay_pairs(runs, "base").loc["other"]
+    assert list(pair[["seeds", "baseline_mean", "difference", "verdict"]]) == [3, 2, 1, "worse"]
+
+
+def test_more_cars_served_is_better():
+    runs = made_up_runs({"base": STEADY, "other": STEADY})
+    runs.loc[runs["strategy"] == "other", "served"] += 1
+    verdicts = compare(runs).set_index("metric")["verdict"]
+    assert (verdicts["served"], verdicts["mean_delay_s"]) == ("better", "same")
+
+
+def test_rounding_is_no_difference():
+    runs = made_up_runs({"base": [0.3] * 5, "other": [0.1 + 0.2] * 5})
+    assert delay_pairs(runs).loc["other", "verdict"] == "same"
+
+
+def test_a_marginal_gain_does_not_survive_many_comparisons():
+    delays = {"base": [10] * 5, "marginal": [9, 8, 9, 10, 7.5]}
+    assert delay_pairs(made_up_runs(delays)).loc["marginal", "verdict"] == "better"
+    delays |= {f"other {index}": [9, 11, 9, 11, 10] for index in range(5)}
+    assert delay_pairs(made_up_runs(delays)).loc["marginal", "verdict"] == "no clear difference"
+
+
+def test_equal_strategies_seldom_get_any_clear_verdict():
+    rng = np.random.default_rng(1)
+    names = [f"s{index}" for index in range(20)]
+    trials = (made_up_runs(dict(zip(names, rng.normal(50, 5, (20, 6)), strict=True))) for _ in range(40))
+    assert sum(delay_pairs(runs)["verdict"].isin(["better", "worse"]).any() for runs in trials) <= 5
+
+
+def test_an_infeasible_strategy_is_never_better_nor_the_default_baseline():
+    pairs = delay_pairs(made_up_runs({"UNCONTROLLED": [0] * 6, "a": STEADY}))
+    assert list(pairs.loc["UNCONTROLLED", ["baseline", "verdict"]]) == ["a", "infeasible"]
+
+
+def test_each_scenario_has_its_own_baseline():
+    runs = pd.concat(
+        [made_up_runs({"a": [1, 2], "b": [2, 3]}), made_up_runs({"a": [7, 9], "b": [2, 4]}, "x")]
+    )
+    assert list(delay_pairs(runs)["difference"]) == [1, -5]
+
+
+def test_a_lone_strategy_has_no_comparisons_and_a_wrong_baseline_is_refused():
+    runs = made_up_runs({"P-EDD": STEADY})
+    assert compare(runs).empty
+    with pytest.raises(InputError, match="Did you mean 'P-EDD'"):
+        compare(runs, "P-ED")
+
+
+@pytest.mark.parametrize(
+    ("delays", "words"),
+    [
+        ([5], "one seed gives no interval"),
+        ([5, 6, 7], "fewer than 5 seeds"),
+        ([1, 2, 3, 4, 500], "one seed supplies most"),
+        ([1, 2, 300, 400, 500], "varies so much"),
+        ([7, 7, 7], "every seed gave the same"),
+    ],
+)
+def test_a_caution_names_the_strategy(delays, words):
+    (caution,) = cautions(made_up_runs({"steady": STEADY, "{odd}": delays}))
+    assert words in caution
+    assert "({odd})" in caution
+
+
+def test_no_delay_on_random_seeds_is_not_taken_for_certain():
+    (caution,) = cautions(made_up_runs({"a": [0] * 6}).assign(served=STEADY))
+    assert "no seed had any delay" in caution
+
+
+def test_an_infeasible_strategy_needs_no_caution():
+    assert cautions(made_up_runs({"a": STEADY, "UNCONTROLLED": [0] * 6})) == []

@@ -1,0 +1,22 @@
+"""Rows of runs.csv with chosen delays, for tests of what is made of them."""
+
+import pandas as pd
+
+from evsched.analysis.metrics import METRICS
+
+
+def made_up_runs(delays, scenario="site", **metrics):
+    """`delays` has the mean delays of seeds 1, 2, ... for each strategy. Other metrics are 1 unless given."""
+    return pd.DataFrame(
+        {
+            "scenario": scenario,
+            "strategy": strategy,
+            "seed": seed,
+            **dict.fromkeys(METRICS, 1.0),
+            "mean_delay_s": float(delay),
+            "feasible": int(strategy != "UNCONTROLLED"),
+            **metrics,
+        }
+        for strategy, values in delays.items()
+        for seed, delay in enumerate(values, 1)
+    )

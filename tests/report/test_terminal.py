@@ -1,0 +1,46 @@
+import pandas as pd
+import pytest
+
+from evsched.analysis.statistics import compare, summarise
+from evsched.report.sheet import number
+from evsched.report.terminal import format_results
+from tests.made_up_runs import made_up_runs
+
+
+def shown(runs, baseline=None):
+    return format_results(summarise(runs), compare(runs, baseline))
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0, "0"), (0.004, "0.004"), (0.25, "0.25"), (57.44, "57.4"), (99.99, "100"), (24903.8, "24,904")],
+)
+def test_numbers_have_about_three_digits(value, text):
+    assert number(value) == text
+
+
+def test_long_names_and_large_numbers_fit_in_100_columns():
+    name = "serialReschedule_EDD-LSTU-4-0.3-0.05-100-idealizedReduction-rollingHorizon20"
+    large = dict.fromkeys(["max_delay_s", "p50_delay_s", "p95_delay_s", "p99_delay_s", "served"], 123456.0)
+    text = shown(made_up_runs({"SR-EDD-LSTU-IB": [5e4, 9e5], name: [1e3, 2e5]}, **large))
+    assert max(map(len, text.splitlines())) <= 100
+    assert name in text
+
+
+def test_an_infeasible_strategy_is_marked_everywhere_and_never_lowest():
+    runs = made_up_runs({"UNCONTROLLED": [0, 0], "P-EDD": [5, 6], "P-FCFS": [8, 9]})
+    text = shown(runs)
+    assert text.count("UNCONTROLLED") == text.count("UNCONTROLLED !") == 2
+    assert "Lowest mean delay: P-EDD." in text
+    assert "against UNCONTROLLED (infeasible)" in shown(runs, "UNCONTROLLED")
+
+
+def test_a_tie_of_all_names_no_winner():
+    assert "Lowest" not in shown(made_up_runs({"a": [0, 0], "b": [0, 0]}))
+
+
+def test_every_scenario_is_shown_and_one_seed_shows_no_nan():
+    text = shown(pd.concat([made_up_runs({"a": [1], "b": [2]}, name) for name in ("north", "south")]))
+    assert "north: delay of cars, over 1 seed" in text
+    assert "south:" in text
+    assert "nan" not in text
