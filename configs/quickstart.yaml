@@ -1,0 +1,22 @@
+# Does smarter charging leave fewer drivers waiting?   evsched run quickstart
+# Copy this file to make it your own. Flags override it, and paths in it are relative to it.
+
+scenarios:
+  - name: quickstart
+    grid: grid1             # seven car parks on two 200 kW feeders; or the path of a grid file
+    daily_arrivals: 1125    # synthetic cars; or `sessions: FILE` for your own
+    season: summer          # synthetic sun; or `solar: FILE`
+    warmup_days: 2          # lets the parks fill before measuring starts
+    days: 7
+
+strategies:                 # `evsched list` explains the names
+  - P-FCFS                  # hand out the power of the moment: first come, first served
+  - P-EDD                   # the same, but the car that is due first goes first
+  - S-EDD                   # plan each car from start to finish, in that order
+  - SR-EDD-LSTU             # then improve the plan by removing and reinserting cars
+  # A strategy may also be a mapping of settings:
+  # - {name: SR-EDD-LSTU, removal: 0.3}
+
+baseline: P-FCFS            # the others are compared with this one, seed by seed
+
+seeds: 10                   # seeds 1 to 10; every strategy meets the same cars and sun

@@ -1,0 +1,93 @@
+"""Options that several commands share."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from evsched.model.errors import InputError, located
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+OUT = Path("out")
+
+_FILE = click.Path(readable=False)  # completed by the shell; the readers have better messages than click
+
+
+def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+scenario_options = _together(
+    click.option("--grid", type=_FILE, metavar="NAME|FILE", help="A bundled grid or a grid file."),
+    click.option("--cable-kw", type=float, metavar="KW", help="In place of a grid: one park on this cable."),
+    click.option("--places", type=int, metavar="N", help="That park's places.  [default: enough for all]"),
+    click.option("--solar-kw", type=float, metavar="KW", help="That park's solar peak."),
+    click.option("--daily-arrivals", type=float, metavar="N", help="Synthetic cars a day."),
+    click.option("--demand", type=_FILE, metavar="FILE", help="Draw them from a model by `evsched fit`."),
+    click.option("--sessions", type=_FILE, metavar="FILE", help="Charging sessions, in place of drawn cars."),
+    click.option("--solar", type=_FILE, metavar="FILE", help="A solar series, in place of drawn sun."),
+    click.option(
+        "--set",
+        "assignments",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Any scenario key, such as days=14 or season=winter. Repeat for more.",
+    ),
+)
+strategies_option = click.option(
+    "-s", "--strategy", "strategies", multiple=True, metavar="NAME", help="A strategy. Repeat for more."
+)
+seeds_option = click.option("--seeds", metavar="N|A-B|A,B,C", help="Seeds 1 to N, a range, or a list.")
+baseline_option = click.option(
+    "--baseline", metavar="NAME", help="The strategy to compare the others with.  [default: the first]"
+)
+execution_options = _together(
+    click.option(
+        "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time.  [default: all cores]"
+    ),
+    click.option("--fresh", is_flag=True, help="Simulate again what the output folder already holds."),
+    click.option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster."),
+)
+
+
+def out_option(default: str) -> Callable[[Command], Command]:
+    path = click.Path(path_type=Path, readable=False)
+    return click.option("--out", type=path, metavar="DIR", help=f"The output folder.  [default: {default}]")
+
+
+def default_out(config: str | None) -> Path:
+    """out/ and the config's name; but the config.yaml of an output folder runs in that folder."""
+    from evsched.experiment.folder import is_leftover
+    from evsched.experiment.recipe import CONFIG_NAME
+
+    path = Path(config or "run")
+    return path.parent if path.name == CONFIG_NAME and is_leftover(path) else OUT / path.stem
+
+
+def scenario_changes(assignments: Sequence[str], **flags: object) -> dict[str, object]:
+    """The scenario keys that `scenario_options` were given."""
+    changes = {key: value for key, value in flags.items() if value is not None}
+    for assignment in assignments:
+        with located(f"--set {assignment}"):
+            key, value = _assigned(assignment)
+            if changes.setdefault(key, value) != value:
+                raise InputError(f"{key} is already given as {changes[key]!r}; keep one of the two.")
+    return changes
+
+
+def _assigned(assignment: str) -> tuple[str, object]:
+    """Values stay text, which the scenario's keys convert to what they need."""
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not (key and equals):
+        raise InputError("write it as KEY=VALUE, such as days=14.")
+    key = key.casefold().replace("-", "_")
+    if text.casefold() in ("", "null", "none"):
+        return key, None
+    return key, [part.strip() for part in text.strip("[]").split(",")] if key == "weekly_profile" else text

@@ -1,0 +1,118 @@
+"""Running tasks on a Dask cluster. A task carries all its inputs, so workers need no shared files."""
+
+from __future__ import annotations
+
+import pickle
+import warnings
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from evsched import version
+from evsched.experiment.pool import Finished, died_too_often
+from evsched.experiment.task import Task, perform
+from evsched.model.errors import Caution, InputError, located
+
+CONNECT_TIMEOUT_S = 10
+
+_TASKS_PER_THREAD = 2
+
+
+def run_on_cluster(tasks: Sequence[Task], trace: bool, address: str) -> Finished:
+    """Start the tasks in order and yield each as it ends. Dask starts again those lost with a worker."""
+    with located(f"--scheduler {address}"), _connect(address) as client:
+        try:
+            yield from _run(client, tasks, trace)
+        except OSError as error:
+            raise _lost(error) from None
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("clusters need Dask; install evsched with its extra, evsched[cluster].") from None
+    try:
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        raise InputError(
+            f"cannot reach a Dask scheduler there ({error}); start one with `dask scheduler` and give the "
+            "address that it prints."
+        ) from None
+
+
+def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
+    from distributed import as_completed
+
+    remote = _remote_call()
+    versions = client.run(remote, None)
+    for worker, (theirs, _) in versions.items():
+        _require_our_version(theirs, f"worker {worker}")
+    if not versions:
+        warnings.warn("the cluster has no workers yet; waiting for them.", Caution, stacklevel=1)
+    waiting = deque(tasks)
+    running: dict[Any, Task] = {}
+    finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
+    while waiting or running:
+        # A cluster may grow. Unfetched results fill the workers' memory, so it never gets all tasks at once.
+        room = _TASKS_PER_THREAD * sum(client.nthreads().values()) + 1
+        while waiting and len(running) < room:
+            task = waiting.popleft()
+            call = pickle.dumps((perform, task, trace))
+            future = client.submit(remote, call, pure=False, priority=len(waiting))
+            running[future] = task
+            finished.add(future)
+        for future in finished.next_batch():
+            task = running.pop(future)
+            yield task, _outcome(future, task)
+
+
+def _outcome(future: Any, task: Task) -> Any:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        theirs, outcome = future.result()
+    except KilledWorker:
+        raise died_too_often(task) from None
+    except CancelledError as error:
+        raise _lost(error) from None
+    _require_our_version(theirs, "a worker that joined later")
+    return pickle.loads(outcome)
+
+
+def _remote_call() -> Callable[[bytes | None], tuple[str, bytes | None]]:
+    """A function that travels by value, so that it also runs where evsched is missing or different."""
+    ours = _our_version()
+
+    def evsched_run(call: bytes | None) -> tuple[str, bytes | None]:
+        try:
+            from evsched.version import RESULTS_VERSION, __version__
+        except ImportError:
+            return "no evsched", None
+        theirs = f"evsched {__version__} (results {RESULTS_VERSION})"
+        if call is None or theirs != ours:
+            return theirs, None
+        function, *arguments = pickle.loads(call)
+        return theirs, pickle.dumps(function(*arguments))
+
+    return evsched_run
+
+
+def _our_version() -> str:
+    return f"evsched {version.__version__} (results {version.RESULTS_VERSION})"
+
+
+def _require_our_version(theirs: str, worker: str) -> None:
+    if theirs != _our_version():
+        raise InputError(
+            f"{worker} has {theirs}, but this is {_our_version()}; install the same version on every worker."
+        )
+
+
+def _lost(error: BaseException) -> InputError:
+    return InputError(
+        f"the connection to the cluster was lost ({type(error).__name__}). Finished runs are kept; "
+        "give the same command again when it is back."
+    )

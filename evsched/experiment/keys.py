@@ -1,0 +1,49 @@
+"""The identity of a run: a hash of everything that decides its result, and of nothing else."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+import numpy as np
+
+from evsched import version
+from evsched.analysis.metrics import METRICS
+from evsched.experiment.task import DELAY_LADDER_S, Task
+
+
+def run_keys(tasks: Sequence[Task]) -> list[str]:
+    """The key of each task. Many tasks share a scenario, which may be large and is hashed once."""
+    parts = {id(part): part for task in tasks for part in (task.scenario, task.strategy)}
+    digests = {identity: content_hash(part) for identity, part in parts.items()}
+    measuring = content_hash([version.RESULTS_VERSION, METRICS, DELAY_LADDER_S])
+    return [
+        content_hash([measuring, digests[id(task.scenario)], digests[id(task.strategy)], task.seed])
+        for task in tasks
+    ]
+
+
+def content_hash(value: object) -> str:
+    """Equal for equal content, in any process. Dataclass fields with `compare=False` do not count."""
+    return hashlib.sha256(json.dumps(_plain(value), sort_keys=True).encode()).hexdigest()
+
+
+def _plain(value: object) -> object:
+    match value:
+        case None | str() | bool():
+            return value
+        case int() | float() | np.number():
+            return float(value) + 0.0  # 200 is 200.0, and -0.0 is 0.0
+        case date():
+            return value.isoformat()
+        case np.ndarray() if value.dtype.kind in "biuf":
+            return [value.shape, hashlib.sha256(np.ascontiguousarray(value, "<f8").tobytes()).hexdigest()]
+        case Mapping():
+            return {str(key): _plain(item) for key, item in value.items()}
+        case Sequence() | np.ndarray():
+            return [item if type(item) is str else _plain(item) for item in value]
+        case _ if dataclasses.is_dataclass(value):
+            names = (field.name for field in dataclasses.fields(value) if field.compare)
+            return [type(value).__name__, {name: _plain(getattr(value, name)) for name in names}]
+    raise TypeError(f"a {type(value).__name__} cannot be part of a run's key; make it a dataclass")

@@ -1,0 +1,101 @@
+"""Running tasks on this machine, in this process or in worker processes."""
+
+import os
+import signal
+import threading
+import time
+import warnings
+from collections import Counter, deque
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from contextlib import contextmanager
+
+from evsched.experiment.task import Outcome, Task, perform
+from evsched.model.errors import Caution, InputError
+
+Finished = Generator[tuple[Task, Outcome], None, None]
+
+MAX_DEATHS = 3  # of workers while they have one and the same task
+
+_IDLE_S = 60  # workers outlive a batch by this long, since a search sends one batch after another
+
+
+def run_here(tasks: Sequence[Task], trace: bool) -> Finished:
+    for task in tasks:
+        yield task, perform(task, trace)
+
+
+def run_in_workers(tasks: Sequence[Task], trace: bool, jobs: int) -> Finished:
+    """Start the tasks in order and yield each as it ends. Those lost with a worker start again."""
+    waiting = deque(tasks)
+    running: dict[Future[Outcome], Task] = {}
+    deaths: Counter[Task] = Counter()
+    while waiting:
+        try:
+            yield from _drain(waiting, running, trace, jobs)
+        except BrokenExecutor:
+            for future, task in running.items():
+                if future.done() and not future.exception():
+                    yield task, future.result()
+                    continue
+                deaths[task] += 1
+                if deaths[task] == MAX_DEATHS:
+                    raise died_too_often(task) from None
+                waiting.appendleft(task)
+            running.clear()
+            warnings.warn("a worker process died; the unfinished runs start again.", Caution, stacklevel=1)
+
+
+def died_too_often(task: Task) -> InputError:
+    return InputError(
+        f"{task}: workers died {MAX_DEATHS} times during this run, perhaps for lack of memory. "
+        "Finished runs are kept; try again with fewer workers."
+    )
+
+
+def _drain(waiting: deque[Task], running: dict[Future[Outcome], Task], trace: bool, jobs: int) -> Finished:
+    # Unlike multiprocessing, loky does not run the user's script again in each worker.
+    from loky import get_reusable_executor
+
+    executor = get_reusable_executor(
+        jobs, timeout=_IDLE_S, initializer=_start_worker, initargs=(os.getpid(),)
+    )
+    try:
+        while waiting or running:
+            # One task in reserve keeps workers busy; more would pile up traces faster than they are stored.
+            while waiting and len(running) <= jobs:
+                with _ctrl_c_held():
+                    future = executor.submit(perform, waiting[0], trace)
+                running[future] = waiting.popleft()
+            done, _ = wait(running, return_when=FIRST_COMPLETED)
+            for future in done:
+                outcome = future.result()
+                yield running.pop(future), outcome
+    except BaseException:
+        executor.shutdown(kill_workers=True)
+        raise
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Workers born in here inherit the mask, and so leave Ctrl-C to us even while they start up."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+
+
+def _exit_with(parent: int) -> None:
+    """A parent that is killed cannot stop its workers, so they watch it."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)

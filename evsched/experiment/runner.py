@@ -1,0 +1,121 @@
+"""Getting the results of tasks: from the store where possible, and by simulation otherwise."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from tqdm import tqdm
+
+from evsched.experiment.cluster import run_on_cluster
+from evsched.experiment.config import Config
+from evsched.experiment.cost import estimate_seconds
+from evsched.experiment.folder import claim_folder
+from evsched.experiment.keys import run_keys
+from evsched.experiment.pool import Finished, run_here, run_in_workers
+from evsched.experiment.recipe import Recipe
+from evsched.experiment.results import Results, Run
+from evsched.experiment.store import STORE_NAME, Store
+from evsched.experiment.task import Figures, Task
+from evsched.model.errors import Caution, require_range
+
+__all__ = ["Execution", "Task", "execute"]
+
+MAX_JOBS = 1024
+
+_WORKER_START_S = 1.5
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run, which never changes a result. Without `out`, nothing is kept; `jobs` None is all cores."""
+
+    out: Path | None = None
+    jobs: int | None = None
+    fresh: bool = False
+    scheduler: str | None = None
+    trace: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            require_range("jobs", self.jobs, 1, MAX_JOBS, whole=True)
+
+
+def execute(
+    tasks: Iterable[Task], execution: Execution, *, baseline: str | None = None, config: Config | None = None
+) -> Results:
+    """A run for each task, in order. Equal tasks are simulated once, and stored ones not at all.
+
+    Strategies are compared with the one whose short name is `baseline`. `config` is what the tasks were
+    made from: the results then know how to repeat themselves.
+    """
+    tasks = list(tasks)
+    recipe = Recipe.of(config) if config else None
+    if execution.out is None:
+        store = Store.temporary()
+    else:
+        claim_folder(execution.out, recipe)
+        store = Store(execution.out / STORE_NAME)
+    keys = run_keys(tasks)
+    stored = {} if execution.fresh else store.find(set(keys), traced=execution.trace)
+    missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in stored}
+    figures = stored | (_simulate(missing, store, execution) if missing else {})
+    runs = [Run(task, key, figures[key]) for key, task in zip(keys, tasks, strict=True)]
+    _warn_of_short_sun(runs)
+    return Results(runs, store, execution.trace, baseline, recipe, simulated=len(missing), reused=len(stored))
+
+
+def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dict[str, Figures]:
+    keys = {task: key for key, task in tasks.items()}
+    seconds = dict(zip(keys, estimate_seconds(list(keys)), strict=True))
+    longest_first = sorted(keys, key=lambda task: -seconds[task])
+    figures: dict[str, Figures] = {}
+    try:
+        with (
+            closing(_start(longest_first, sum(seconds.values()), execution)) as finished,
+            tqdm(total=len(keys), unit="run", leave=False, disable=None) as progress,
+        ):
+            for task, outcome in finished:
+                store.add(keys[task], task, outcome, fresh=execution.fresh)
+                figures[keys[task]] = outcome.figures
+                progress.update()
+    except KeyboardInterrupt:
+        if execution.out is not None:
+            _tell(f"\nStopped after {len(figures)} of {len(keys)} runs. They are kept in {store.path}.")
+        raise
+    return figures
+
+
+def _start(tasks: Sequence[Task], seconds: float, execution: Execution) -> Finished:
+    if execution.scheduler is not None:
+        return run_on_cluster(tasks, execution.trace, execution.scheduler)
+    from evsched.engine.simulate import prepare
+
+    prepare({task.strategy for task in tasks}, _tell)
+    jobs = min(execution.jobs or _useful_jobs(seconds), len(tasks))
+    return run_here(tasks, execution.trace) if jobs == 1 else run_in_workers(tasks, execution.trace, jobs)
+
+
+def _useful_jobs(seconds: float) -> int:
+    """All cores, unless the work is done sooner than workers would start."""
+    if seconds < _WORKER_START_S:
+        return 1
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _warn_of_short_sun(runs: Sequence[Run]) -> None:
+    for name in dict.fromkeys(run.task.scenario.name for run in runs if run.figures["outlasts_sun"]):
+        warnings.warn(
+            f"scenario {name!r}: the solar file ends in daylight while cars are still charging, and there "
+            "is no sun from an hour after its last row; extend it, or end it with a row of 0.",
+            Caution,
+            stacklevel=1,
+        )
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)

@@ -1,0 +1,140 @@
+"""The keys that describe a scenario, in a config or after --set."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+
+from evsched.model.arrivals import ARRIVAL_PROCESSES
+from evsched.model.errors import InputError, require_range, spelled
+from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_PLACES, MAX_POWER_KW, MAX_RATE_KW, MIN_RATE_KW
+from evsched.model.world import POPULATIONS
+from evsched.readers.bundled import SEASONS, find_file
+from evsched.readers.documents import Document, validate
+
+DEFAULT_GRID = "grid1"
+DEFAULT_DAILY_ARRIVALS = 1125
+MAX_SCALE = 1000
+
+FILE_KEYS = ("grid", "sessions", "demand", "solar")
+
+# Keys that cannot go together. Given later, as a flag say, each side displaces the other.
+RIVALS = (
+    (("grid",), ("cable_kw", "places", "solar_kw")),
+    (("sessions",), ("demand", "daily_arrivals", "weekly_profile")),
+    (("solar", "solar_peak_kw", "solar_timezone"), ("season",)),
+)
+
+
+def _range(low: float, high: float) -> AfterValidator:
+    def check(value: float | None, info: ValidationInfo) -> float | None:
+        if value is not None:
+            require_range(str(info.field_name), value, low, high)
+        return value
+
+    return AfterValidator(check)
+
+
+def _choice(known: Iterable[str]) -> AfterValidator:
+    def check(word: str | None, info: ValidationInfo) -> str | None:
+        return None if word is None else spelled(str(info.field_name), word, known)
+
+    return AfterValidator(check)
+
+
+def _key(default: object, description: str, choices: Iterable[str] = ()) -> Any:
+    return Field(default, description=description, examples=list(choices) or None)
+
+
+class ScenarioConfig(BaseModel):
+    """A grid with its cars and its sun."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, title="Scenario")
+
+    name: str | None = _key(None, "What the results call it; by default made from the grid and the demand.")
+
+    grid: str | None = _key(None, f"A bundled grid's name or a grid file; by default {DEFAULT_GRID}.")
+    cable_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(
+        None, "In place of a grid: one car park on a cable of this rating."
+    )
+    places: Annotated[int | None, _range(0, MAX_PLACES)] = _key(
+        None, "That park's places; by default enough for everyone."
+    )
+    solar_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(None, "That park's solar peak.")
+    cable_scale: Annotated[float, _range(0, MAX_SCALE)] = _key(1.0, "A factor on every cable's rating.")
+    places_scale: Annotated[float, _range(0, MAX_SCALE)] = _key(1.0, "A factor on every park's places.")
+    solar_scale: Annotated[float, _range(0, MAX_SCALE)] = _key(1.0, "A factor on every solar peak.")
+    shared_cable_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(
+        None, "Hang all feeders on one cable of this rating."
+    )
+
+    sessions: str | None = _key(None, "A file of charging sessions, in place of synthetic cars.")
+    demand: str | None = _key(None, "A demand model from `evsched fit`, in place of the thesis's.")
+    daily_arrivals: Annotated[float | None, _range(0, MAX_CARS)] = _key(
+        None, f"Synthetic cars a day; by default {DEFAULT_DAILY_ARRIVALS}, or as many as `demand` has."
+    )
+    arrival_process: Annotated[str, _choice(ARRIVAL_PROCESSES)] = _key(
+        "poisson", "How synthetic cars arrive.", ARRIVAL_PROCESSES
+    )
+    weekly_profile: tuple[float, ...] | None = _key(None, "Seven factors on the arrivals, from Monday.")
+    fixed_kw: Annotated[float | None, _range(MIN_RATE_KW, MAX_RATE_KW)] = _key(
+        None, "Every car charges at exactly this rate."
+    )
+
+    season: Annotated[str | None, _choice(SEASONS)] = _key(
+        None, "The season of the synthetic sun; by default summer.", SEASONS
+    )
+    solar: str | None = _key(None, "A solar file, in place of the synthetic sun.")
+    solar_peak_kw: Annotated[float | None, _range(1e-6, MAX_POWER_KW)] = _key(
+        None, "The peak of the panels that a file of solar power describes."
+    )
+    solar_timezone: str | None = _key(None, "The time zone of that file's times, such as Europe/Amsterdam.")
+
+    population: Annotated[str, _choice(POPULATIONS)] = _key(
+        "arrivals", "Whose delays count: the cars that arrive, or that leave, while measuring.", POPULATIONS
+    )
+    days: Annotated[float | None, _range(0.001, MAX_DAYS)] = _key(
+        None, "The days measured; by default 7, or all of the sessions."
+    )
+    warmup_days: Annotated[float | None, _range(0, MAX_DAYS)] = _key(
+        None, "The days before measuring starts; by default 2, or none for sessions."
+    )
+
+    @property
+    def label(self) -> str:
+        """What the results call this scenario."""
+        if self.name:
+            return self.name
+        grid = Path(self.grid or DEFAULT_GRID).stem if self.cable_kw is None else f"{self.cable_kw:g}kW"
+        cars = [Path(file).stem for file in (self.sessions, self.demand) if file]
+        if self.daily_arrivals is not None or not cars:
+            cars.append(f"{DEFAULT_DAILY_ARRIVALS if self.daily_arrivals is None else self.daily_arrivals:g}")
+        return "-".join([grid, *cars])
+
+    def changed(self, changes: Mapping[str, Any], folder: Path = Path(), source: str = "settings") -> Self:
+        """The scenario with other values, which displace their rivals. New paths are relative to `folder`."""
+        plain = {
+            key: fspath(value) if isinstance(value, PathLike) else value for key, value in changes.items()
+        }
+        given = validate(ScenarioConfig, Document(source, plain)).model_dump(exclude_unset=True)
+        present = {key for key, value in given.items() if value is not None}
+        for key in present.intersection(FILE_KEYS):
+            given[key] = str(find_input(key, given[key], folder))
+        for sides in RIVALS:
+            for side, other in (sides, sides[::-1]):
+                if present.intersection(side):
+                    given = dict.fromkeys(other) | given
+        return self.model_copy(update=given)
+
+
+def find_input(key: str, name: str, folder: Path) -> Path:
+    """The absolute path of the file that a key names."""
+    try:
+        path = find_file("grid", name, folder) if key == "grid" else folder / Path(name).expanduser()
+        if path.is_file():
+            return path.absolute()
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"{key}: cannot open {name!r:.200} ({error}); check the path.") from None
+    raise InputError(f"{key}: there is no file {str(path)!r}; check the path.")

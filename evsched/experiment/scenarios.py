@@ -1,0 +1,110 @@
+"""From a scenario's keys to the model's Scenario: reads its files and checks that all fits together."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+from evsched.experiment.scenario_config import DEFAULT_DAILY_ARRIVALS, DEFAULT_GRID, RIVALS, ScenarioConfig
+from evsched.model.demand import Demand
+from evsched.model.errors import Caution, InputError, located
+from evsched.model.grid import ROOT, Grid, Node
+from evsched.model.limits import MAX_PLACES
+from evsched.model.scenario import Scenario
+from evsched.model.sessions import Sessions
+from evsched.model.solar import SolarSeries
+from evsched.model.units import DAY_S
+from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
+from evsched.readers.grid import read_grid
+from evsched.readers.sessions import read_sessions
+
+SITE = "site"
+
+# A key, and the key without which it means nothing.
+_NEEDS = {"places": "cable_kw", "solar_kw": "cable_kw", "solar_peak_kw": "solar", "solar_timezone": "solar"}
+
+# Late cars charge on after the last one was due, so a typical year's sun is laid out for this much longer.
+_SUN_MARGIN_S = 30 * DAY_S
+
+
+def build_scenario(config: ScenarioConfig) -> Scenario:
+    where = f"scenario {config.label!r}"
+    with located(where):
+        _require_consistent(config)
+    grid = _grid(config)
+    demand, daily_arrivals = _demand(config)
+    with located(where):
+        scenario = Scenario(
+            name=config.label,
+            grid=_adjusted(grid, config),
+            demand=demand,
+            solar=thesis_solar(config.season or "summer"),
+            daily_arrivals=daily_arrivals,
+            arrival_process=config.arrival_process,
+            population=config.population,
+            days=config.days,
+            warmup_days=config.warmup_days,
+            fixed_kw=config.fixed_kw,
+            weekly_profile=config.weekly_profile,
+        )
+    return replace(scenario, solar=_solar(Path(config.solar), config, scenario)) if config.solar else scenario
+
+
+def _require_consistent(config: ScenarioConfig) -> None:
+    given = config.model_dump(exclude_none=True)
+    for key, needed in _NEEDS.items():
+        if key in given and needed not in given:
+            scale = f", or change a grid with {key.removesuffix('_kw')}_scale" if needed == "cable_kw" else ""
+            raise InputError(f"{key} goes with {needed}; give that too{scale}.")
+    for sides in RIVALS:
+        one, other = ([key for key in side if key in given] for side in sides)
+        if one and other:
+            raise InputError(f"{one[0]} and {other[0]} exclude each other; keep one of them.")
+    if "cable_kw" in given and "places" not in given and config.places_scale != 1:
+        raise InputError("places_scale has no places to scale; give places too.")
+
+
+def _grid(config: ScenarioConfig) -> Grid:
+    if config.cable_kw is None:
+        return read_grid(find_file("grid", config.grid or DEFAULT_GRID))
+    places = MAX_PLACES if config.places is None else config.places
+    return Grid(SITE, (Node(SITE, ROOT, config.cable_kw, places, share=1, solar_kw=config.solar_kw or 0),))
+
+
+def _adjusted(grid: Grid, config: ScenarioConfig) -> Grid:
+    grid = grid.scaled(cable=config.cable_scale, places=config.places_scale, solar=config.solar_scale)
+    return grid if config.shared_cable_kw is None else grid.behind_shared_cable(config.shared_cable_kw)
+
+
+def _demand(config: ScenarioConfig) -> tuple[Demand | Sessions, float | None]:
+    """The source of the cars, and their number a day."""
+    if config.sessions:
+        sessions = read_sessions(Path(config.sessions))
+        # On a site of one park, whichever station a car went to is in that park.
+        return sessions if config.cable_kw is None else replace(sessions, park=[SITE] * len(sessions)), None
+    demand: Demand = thesis_demand()
+    usual: float = DEFAULT_DAILY_ARRIVALS
+    if config.demand:
+        from evsched.readers.demand import read_demand
+
+        demand = fitted = read_demand(Path(config.demand))
+        usual = fitted.daily_arrivals
+    return demand, usual if config.daily_arrivals is None else config.daily_arrivals
+
+
+def _solar(path: Path, config: ScenarioConfig, scenario: Scenario) -> SolarSeries:
+    from evsched.readers.solar import read_solar
+
+    origin, last_s = None, scenario.window_s[1]
+    if isinstance(scenario.demand, Sessions):
+        origin, last_s = scenario.demand.origin, float(scenario.demand.due_s.max(initial=0))
+    series = read_solar(
+        path,
+        origin=origin,
+        span_s=last_s + _SUN_MARGIN_S,
+        peak_kw=config.solar_peak_kw,
+        timezone=config.solar_timezone,
+    )
+    if config.cable_kw is not None and config.solar_kw is None:
+        message = f"scenario {scenario.name!r} has no panels for {path.name} to shine on; give solar_kw."
+        warnings.warn(message, Caution, stacklevel=1)
+    return series
