@@ -46,6 +46,8 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
             except InputError as error:
                 raise _BadInput(str(error)) from None
+            except KeyboardInterrupt:
+                raise click.exceptions.Exit(130) from None
 
 
 def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
