@@ -1,0 +1,63 @@
+"""How the engine is compiled, and where the compiled code is kept."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Kernels never allocate, so they do without reference counts (`_nrt`), which would dominate their time.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_INNER = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call."""
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a kernel into its callers: for short ones in inner loops, and for those with one caller."""
+    return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
+
+
+def entry_point(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    usual_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder())
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual_folder
+
+
+def cache_folder() -> Path:
+    """A writable folder named after the sources, since numba overlooks changes in other files."""
+    engine = Path(__file__).parent
+    sources = [*sorted(engine.glob("*.py")), *(engine.parent / "model" / f for f in ("rules.py", "units.py"))]
+    digest = hashlib.sha256(repr((numba.__version__, sys.version, numba.config.BOUNDSCHECK)).encode())
+    for source in sources:
+        digest.update(source.read_bytes())
+    return _cache_home() / digest.hexdigest()[:16]
+
+
+def _cache_home() -> Path:
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))  # noqa: PTH111
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    preferred = os.environ.get("EVSCHED_CACHE_DIR") or user_cache / "evsched"
+    for home in (Path(preferred), Path(tempfile.gettempdir()) / f"evsched-{user}"):
+        try:
+            home.mkdir(mode=0o700, parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=home).close()
+        except OSError:
+            continue
+        # The cache holds code, so another user's folder will not do.
+        if home.stat().st_uid == user:
+            return home
+    return Path(tempfile.mkdtemp(prefix="evsched-"))
