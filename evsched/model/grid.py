@@ -13,6 +13,14 @@ ROOT = "root"
 ADJACENCIES = ("feeder", "lineage")
 
 
+class NodeError(InputError):
+    """A fault in how the node at `position` fits into the grid, so that a reader can name its line."""
+
+    def __init__(self, message: str, position: int = 0) -> None:
+        super().__init__(message)
+        self.position = position
+
+
 @dataclass(frozen=True)
 class Node:
     """A point of the grid and the cable to its parent. It is a car park unless `places` is None."""
@@ -51,10 +59,11 @@ class Grid:
             raise InputError(f"the grid has {len(self.nodes):,} nodes; the limit is {MAX_NODES:,}.")
         for position, node in enumerate(self.nodes):
             if self.index[node.id] != position:
-                raise InputError(f"the id {node.id!r} is used twice; give every node its own id.")
+                message = f"the id {node.id!r} is used twice; give every node its own id."
+                raise NodeError(message, self.index[node.id])
             if node.parent != ROOT and node.parent not in self.index:
-                with located(f"node {node.id!r}"):
-                    raise unknown("parent", node.parent, [ROOT, *self.index])
+                fault = unknown("parent", node.parent, [ROOT, *self.index])
+                raise NodeError(f"node {node.id!r}: {fault}", position)
         if not self.parks:
             raise InputError("the grid has no car park; give at least one node places.")
         self._require_tree()
@@ -63,17 +72,19 @@ class Grid:
         reached = set(self.top_down)
         stranded = [node.id for position, node in enumerate(self.nodes) if position not in reached]
         if stranded:
-            raise InputError(
+            raise NodeError(
                 f"the parents of {', '.join(map(repr, stranded[:10]))} run in a cycle and never reach "
-                f"{ROOT!r}; hang one of these nodes on {ROOT!r}."
+                f"{ROOT!r}; hang one of these nodes on {ROOT!r}.",
+                self.index[stranded[0]],
             )
         depth = {-1: 0}
         for node in self.top_down:
             depth[node] = depth[self.parents[node]] + 1
             if depth[node] > MAX_DEPTH:
-                raise InputError(
+                raise NodeError(
                     f"node {self.nodes[node].id!r} is more than {MAX_DEPTH} cables from {ROOT!r}; "
-                    "join cables that follow each other."
+                    "join cables that follow each other.",
+                    node,
                 )
 
     @cached_property
