@@ -1,0 +1,79 @@
+"""Solar files: the plain `time_s,fraction`, or a dated series that is lined up with the cars."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from evsched.model.errors import Caution, InputError, located, require_range
+from evsched.model.limits import MAX_DAYS, MAX_POWER_KW, MAX_SOLAR_FRACTION
+from evsched.model.sessions import Origin
+from evsched.model.solar import SolarSeries
+from evsched.model.units import DAY_S, Floats
+from evsched.readers.solar_calendar import line_up
+from evsched.readers.solar_dated import read_dated
+from evsched.readers.solar_power import is_solar_name
+from evsched.readers.solar_services import is_json, read_json
+from evsched.readers.table import Table
+from evsched.readers.table_files import parse_table
+from evsched.readers.text import read_bytes
+from evsched.readers.zones import find_zone
+
+MAX_SOLAR_BYTES = 100_000_000
+
+
+def read_solar(
+    path: Path | str,
+    *,
+    origin: Origin | None,
+    span_s: float,
+    peak_kw: float | None = None,
+    timezone: str | None = None,
+) -> SolarSeries:
+    """The sun for cars that count their seconds from `origin` and are last due at `span_s`.
+
+    `peak_kw` is the size of the system whose power the file gives. `timezone` is the zone of timestamps that
+    name none, and of cars whose `origin` names none. One Caution says all that had to be assumed.
+    """
+    if peak_kw is not None:
+        require_range("solar_peak_kw", peak_kw, 0.001, MAX_POWER_KW)
+    with located("solar_timezone"):
+        zone = None if timezone is None else find_zone(timezone)
+    content, notes = read_bytes(path, max_bytes=MAX_SOLAR_BYTES), list[str]()
+    source = str(path)
+    table = read_json(content, source) if is_json(content) else parse_table(content, source, is_solar_name)
+    time_s, fraction = table.find("time_s"), table.find("fraction")
+    if time_s is None or fraction is None:
+        series = line_up(read_dated(table, peak_kw, notes), origin, zone, span_s, notes)
+    else:
+        series = _read_plain(table, time_s, fraction)
+        if peak_kw is not None or zone is not None:
+            notes.append("It has seconds and fractions, so solar_peak_kw and solar_timezone are not used.")
+        if series.end_s < span_s and series.fraction[-1:].any():
+            notes.append(
+                f"It ends in daylight, at {series.end_s:,.0f} s, while cars may still be charging; "
+                "there is no sun from then on. Add rows, or end with a fraction of 0."
+            )
+    if notes:
+        warnings.warn(f"{path}: {' '.join(notes)}", Caution, stacklevel=2)
+    return series
+
+
+def _read_plain(table: Table, time_column: int, fraction_column: int) -> SolarSeries:
+    first_cells = table.columns[0]
+    table = table.where(~np.strings.startswith(first_cells, "#") & (first_cells != table.header[0]))
+    table.require_aligned()
+    time_s = _within(table, time_column, 2 * MAX_DAYS * DAY_S)
+    fraction = _within(table, fraction_column, MAX_SOLAR_FRACTION)
+    order = np.argsort(time_s, kind="stable")
+    for row in order[1:][np.diff(time_s[order]) == 0][:1]:
+        raise InputError(f"{table.place(row)}: time_s {time_s[row]:.10g} is repeated; give each time once.")
+    return SolarSeries(time_s[order], fraction[order])
+
+
+def _within(table: Table, column: int, highest: float) -> Floats:
+    values = table.strict_numbers(column)
+    for row in np.flatnonzero((values < 0) | (values > highest))[:1]:
+        with located(table.place(row)):
+            require_range(table.header[column], float(values[row]), 0, highest)
+    return values
