@@ -1,0 +1,116 @@
+"""The file of a fitted demand model. Every release must go on reading every earlier version of it."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+import yaml
+from pydantic import BaseModel, ConfigDict, Field
+
+from evsched.model.errors import InputError, located, require_range
+from evsched.model.fitted import DAY_KINDS, FittedDemand
+from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
+from evsched.model.units import Floats
+from evsched.readers.csv_files import write_text
+from evsched.readers.documents import Document, read_yaml, validate
+
+FORMAT = "evsched demand model"
+VERSION = 1
+
+_EXAMPLE_RANGES = {
+    "hour": (0, 24),
+    "energy_kwh": (0, MAX_ENERGY_KWH),
+    "stay_h": (0, 24 * MAX_DAYS),
+    "min_kw": (MIN_RATE_KW, MAX_RATE_KW),
+    "max_kw": (MIN_RATE_KW, MAX_RATE_KW),
+}
+
+
+class _Day(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    arrivals: Annotated[list[float], Field(min_length=24, max_length=24)]
+    examples: list[Annotated[list[float], Field(min_length=5, max_length=5)]]
+
+
+class _DemandFile(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    format: str
+    version: int
+    description: str = ""
+    spread: float
+    weekday: _Day
+    weekend: _Day
+
+
+def read_demand(path: Path | str) -> FittedDemand:
+    """The model in a file that `evsched fit` wrote."""
+    document = read_yaml(path, instead="make a demand model with `evsched fit`")
+    _require_version(document)
+    file = validate(_DemandFile, document)
+    with located(document.place("spread")):
+        require_range("spread", file.spread, 0, 1)
+    days = [file.weekday, file.weekend]
+    examples = [_checked_examples(day, kind, document) for day, kind in zip(days, DAY_KINDS, strict=True)]
+    with located(path):
+        return FittedDemand(
+            arrivals=np.array([day.arrivals for day in days]),
+            weekend=np.repeat([False, True], [len(rows) for rows in examples]),
+            spread=file.spread,
+            **dict(zip(_EXAMPLE_RANGES, np.concatenate(examples).T.copy(), strict=True)),
+        )
+
+
+def write_demand(demand: FittedDemand, description: str, path: Path | str) -> None:
+    """Write YAML, or JSON if the file's name asks for it. `read_demand` reads both."""
+    examples = np.column_stack([getattr(demand, column) for column in _EXAMPLE_RANGES])
+    head = {"format": FORMAT, "version": VERSION, "description": description, "spread": demand.spread}
+    days = {
+        kind: {
+            "arrivals": demand.arrivals[row].tolist(),
+            "examples": examples[demand.weekend == row].tolist(),
+        }
+        for row, kind in enumerate(DAY_KINDS)
+    }
+    if Path(path).suffix.lower() == ".json":
+        write_text(json.dumps(head | days, ensure_ascii=False) + "\n", path)
+        return
+    lines = [yaml.safe_dump(head, allow_unicode=True, sort_keys=False, width=1000).strip()]
+    for kind, day in days.items():
+        lines += [f"{kind}:", "  # The mean number of arrivals in each hour from midnight."]
+        lines += [f"  arrivals: {day['arrivals']}", f"  # Sessions to copy: {', '.join(_EXAMPLE_RANGES)}."]
+        lines += ["  examples:" if day["examples"] else "  examples: []"]
+        lines += [f"    - {example}" for example in day["examples"]]
+    write_text("\n".join(lines) + "\n", path)
+
+
+def _require_version(document: Document) -> None:
+    """Before anything else, since a newer version may have other keys."""
+    top = {key.casefold(): value for key, value in document.data.items()}
+    if str(top.get("format")).casefold() != FORMAT:
+        raise InputError(f"{document.path}: not a demand model; make one from sessions with `evsched fit`.")
+    if str(top.get("version")) != str(VERSION):
+        raise InputError(
+            f"{document.place('version')}: version is {top.get('version')!r}, and this evsched reads version "
+            f"{VERSION}; upgrade evsched, or fit the model again."
+        )
+
+
+def _checked_examples(day: _Day, kind: str, document: Document) -> Floats:
+    for hour, count in enumerate(day.arrivals):
+        with located(document.place(kind, "arrivals", hour)):
+            require_range(f"arrivals in hour {hour}", count, 0, MAX_CARS / 24)
+    examples = np.array(day.examples, dtype=np.float64).reshape(-1, len(_EXAMPLE_RANGES))
+    lowest, highest = np.array(list(_EXAMPLE_RANGES.values())).T
+    sound = ((examples >= lowest) & (examples <= highest)).all(axis=1) & (examples[:, -2] <= examples[:, -1])
+    for row in np.flatnonzero(~sound)[:1].tolist():
+        example = dict(zip(_EXAMPLE_RANGES, day.examples[row], strict=True))
+        with located(document.place(kind, "examples", row)):
+            for column, value in example.items():
+                require_range(column, value, *_EXAMPLE_RANGES[column])
+            raise InputError(
+                f"min_kw {example['min_kw']:g} is above max_kw {example['max_kw']:g}; correct one."
+            )
+    return examples
