@@ -50,6 +50,7 @@ def draw_parks(grid: Grid, count: int, rng: np.random.Generator) -> Ints:
     """Up to three different parks for each of `count` cars, by share and without replacement."""
     parks = np.array(open_parks(grid))
     shares = np.array([grid.nodes[park].share for park in parks], dtype=float)
+    shares = np.maximum(shares, 1e-9 * shares.max())  # A smaller one would be lost in the sums below.
     ends = np.cumsum(shares)
     uniforms = rng.random((count, PARKS_TRIED))
     picks = np.full((count, PARKS_TRIED), -1)

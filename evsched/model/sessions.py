@@ -124,7 +124,7 @@ def _named_parks(grid: Grid, names: str) -> list[int]:
     wanted = list(dict.fromkeys(name.strip() for name in names.split("|") if name.strip()))
     if len(wanted) > PARKS_TRIED:
         raise InputError(f"park {names!r} names {len(wanted)} parks; keep at most {PARKS_TRIED}.")
-    return [_find_park(grid, name) for name in wanted]
+    return list(dict.fromkeys(_find_park(grid, name) for name in wanted))
 
 
 def _find_park(grid: Grid, name: str) -> int:
