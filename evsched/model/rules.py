@@ -4,7 +4,7 @@ To add a rule, write its function here and list it in RULES. The engine compiles
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from evsched.model.units import HOUR_S
@@ -37,7 +37,7 @@ class UserRule:
     name: str
     function: str
     source: str
-    filename: str
+    filename: str = field(compare=False)
 
 
 def _arrival(car: Car, now: float) -> float:
