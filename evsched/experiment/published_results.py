@@ -9,8 +9,8 @@ import pandas as pd
 
 from evsched.analysis.metrics import MAIN_METRICS
 from evsched.analysis.statistics import KEYS, by_seed, compare, summarise
-from evsched.experiment.published import Table, figures, flaws
-from evsched.experiment.published_verdict import judge
+from evsched.experiment.published import Row, Table, figures, flaws
+from evsched.experiment.published_verdict import AGREES, DIFFERS, TOO_FEW_RUNS, TOO_FEW_SEEDS, judge
 from evsched.model.names import parse_strategy
 
 EVENT_TRIGGERED, INTERVAL_BASED, CHANGE = "event-triggered", "interval-based", "change (%)"
@@ -37,17 +37,17 @@ def reproduce(table: Table, runs: pd.DataFrame, seeds: Sequence[int] | None = No
     return (_averaged if table.averages else _row_by_row)(table, ours, published)
 
 
-def count_verdicts(reproductions: Sequence[Reproduction]) -> Counter[str]:
+def count_verdicts(reproductions: Sequence[Reproduction]) -> dict[str, int]:
     """A row that tables share counts once, and averages count only where there is nothing else."""
     plain = [found for found in reproductions if not found.table.averages]
-    rows = pd.concat([found.rows for found in plain or reproductions]).drop_duplicates(KEYS)
-    return Counter(rows.loc[rows["strategy"] != CHANGE, "verdict"])
-
-
-def baseline_of(runs: pd.DataFrame) -> str | None:
-    """BASELINE, if every scenario has it."""
-    has_it = (runs["strategy"] == BASELINE).groupby(runs["scenario"]).any()
-    return BASELINE if has_it.all() else None
+    counts = Counter(
+        pd.concat([each.rows for each in plain or reproductions]).drop_duplicates(KEYS)["verdict"]
+    )
+    return {
+        "agree": counts[AGREES],
+        "differ": counts[DIFFERS],
+        "with too few runs to say": counts[TOO_FEW_RUNS] + counts[TOO_FEW_SEEDS],
+    }
 
 
 def _row_by_row(table: Table, runs: pd.DataFrame, published: pd.DataFrame) -> Reproduction:
@@ -63,7 +63,8 @@ def _row_by_row(table: Table, runs: pd.DataFrame, published: pd.DataFrame) -> Re
             for row, strategy in zip(table.rows, strategies, strict=True)
         ],
     )
-    comparisons = _compared(runs, published, baseline_of(runs))
+    has_baseline = all(Row(row.scenario, BASELINE) in table.rows for row in table.rows)
+    comparisons = _compared(runs, published, BASELINE if has_baseline else None)
     return Reproduction(table, rows, comparisons, {key: text for key, (text, _) in letters.items()})
 
 

@@ -1,6 +1,6 @@
 """A reproduced table as sheets, for the terminal and for papers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -56,6 +56,17 @@ def paired_sheet(pairs: pd.DataFrame) -> Sheet:
     ]
     title = f"Mean delay against {' and '.join(pairs['baseline'].unique())}, on the seeds that both rows have"
     return Sheet(title, header, "lrrrrrl", cells, correction_notes(pairs))
+
+
+def overview_sheet(tables: Sequence[tuple[str, int, int, str]]) -> Sheet:
+    """Each table is its name, its rows, its runs and its subject."""
+    cells = [[name, str(rows), f"{runs:,}", subject] for name, rows, runs, subject in tables]
+    note = "Tables 1 to 11 take their rows from C1 to C10; a shared row is simulated once."
+    return Sheet("", ["table", "strategies", "runs", "subject"], "lrrl", cells, [note])
+
+
+def format_verdicts(counts: Mapping[str, int]) -> str:
+    return "Rows: " + ", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + "."
 
 
 def _name(row: Record, rows: pd.DataFrame) -> str:

@@ -121,4 +121,4 @@ def test_an_average_uses_common_seeds_only_and_gives_the_change():
 def test_shared_rows_count_once():
     runs = runs_like_the_published(all_tables()["C9"])
     counts = count_verdicts([reproduce(table, runs) for table in choose_tables(["C9", "8"])])
-    assert counts == {"agrees": 15, "too few published runs": 2}
+    assert list(counts.values()) == [15, 0, 2]

@@ -1,0 +1,90 @@
+"""How often do the 95% intervals cover the truth in C2?
+
+Simulates a large pool of seeds and takes its mean for the truth. Then draws many small samples from the
+pool, with replacement, and counts the intervals that hold the truth. Run: python benchmarks/coverage.py
+"""
+
+from collections.abc import Callable
+from itertools import product
+from pathlib import Path
+
+import click
+import numpy as np
+import pandas as pd
+
+from evsched.analysis import intervals
+from evsched.experiment.published_run import published_scenario
+from evsched.experiment.published_verdict import chance_range
+from evsched.experiment.runner import Execution, Task, execute
+from evsched.model.names import parse_strategy
+from evsched.model.units import Floats, Ints
+from evsched.report.markup import as_markdown
+from evsched.report.sheet import Sheet
+
+STRATEGIES = BASELINE, *OTHERS = "P-EDD", "P-LSTU", "P-FCFS"
+METRICS = ("max_delay_s", "p95_delay_s", "pct_delayed", "served")
+SIZES = (3, 5, 10, 15, 30, 100)
+SAMPLES = 20_000
+
+Bounds = tuple[Floats, Floats]
+
+
+@click.command(help=__doc__)
+@click.option("--pool", default=1000, show_default=True, help="The seeds in the pool.")
+@click.option("--out", type=Path, default="out/coverage", show_default=True, help="Where runs are kept.")
+@click.option("--jobs", type=int, help="Runs at a time.")
+def main(pool: int, out: Path, jobs: int | None) -> None:
+    scenario = published_scenario("C2")
+    tasks = [Task(scenario, parse_strategy(s), seed) for s, seed in product(STRATEGIES, range(1, pool + 1))]
+    runs = execute(tasks, Execution(out, jobs)).runs.pivot(index="seed", columns="strategy")
+    print(runs["mean_delay_s"].astype(float).agg(["mean", "median", "std", "max"]).round(1), end="\n\n")
+    columns = [shares(runs, size) for size in SIZES]
+    rows = [[name, *(f"{100 * column[name]:.1f}" for column in columns)] for name in columns[0]]
+    header = ["seeds", *map(str, SIZES)]
+    print(as_markdown(Sheet(f"Per cent of {SAMPLES:,} samples", header, "l" + "r" * len(SIZES), rows)))
+
+
+def shares(runs: pd.DataFrame, size: int) -> dict[str, float]:
+    rng = np.random.default_rng(size)
+    picks, other_picks = rng.integers(len(runs), size=(2, SAMPLES, size))
+    delay = {name: np.asarray(runs["mean_delay_s", name], float) for name in STRATEGIES}
+    base, found = delay[BASELINE], {}
+    for name, values in delay.items():
+        found[f"mean delay, {name}"] = covered(intervals.mean_interval, values, picks)
+    found[f"mean delay, {BASELINE}, Student's interval"] = covered(student_interval, base, picks)
+    for metric in METRICS:
+        method = intervals.percent_interval if metric.startswith("pct_") else intervals.mean_interval
+        found[f"{metric}, {BASELINE}"] = covered(method, np.asarray(runs[metric, BASELINE], float), picks)
+    for name in OTHERS:
+        difference = delay[name] - base
+        sample = difference[picks]
+        bounds = intervals.difference_interval(intervals.estimate(sample), np.abs(sample).mean(axis=1))
+        found[f"paired, {name}"] = holds(bounds, difference.mean())
+        found[f"paired, {name}, Student's interval"] = covered(student_interval, difference, picks)
+    # With the two swapped at random in each seed, neither strategy is better.
+    swapped = (delay[OTHERS[0]] - base)[picks] * rng.choice([-1, 1], picks.shape)
+    found["clear verdict between equals"] = float(
+        np.mean(intervals.p_value(intervals.estimate(swapped)) < 0.05)
+    )
+    allowed = chance_range(intervals.estimate(base[picks]), np.array(float(size)))
+    for factor in (1, 3, 10):
+        found[f"table agrees with {factor} x our delay"] = holds(
+            allowed, factor * base[other_picks].mean(axis=1)
+        )
+    return found
+
+
+def student_interval(found: intervals.Estimate) -> Bounds:
+    return found.mean - found.margin, found.mean + found.margin
+
+
+def covered(method: Callable[[intervals.Estimate], Bounds], pool: Floats, picks: Ints) -> float:
+    return holds(method(intervals.estimate(pool[picks])), pool.mean())
+
+
+def holds(bounds: Bounds, truth: float | Floats) -> float:
+    return float(np.mean((bounds[0] <= truth) & (truth <= bounds[1])))
+
+
+if __name__ == "__main__":
+    main()

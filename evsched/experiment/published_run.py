@@ -1,0 +1,73 @@
+"""Simulating the rows of published tables, and writing what came out."""
+
+import json
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from evsched.experiment.config import load_config
+from evsched.experiment.published import Row, Table
+from evsched.experiment.published_results import BASELINE, Reproduction, reproduce
+from evsched.experiment.results import Results
+from evsched.experiment.runner import Execution, Task, execute
+from evsched.experiment.scenarios import build_scenario
+from evsched.experiment.seeds import format_seeds
+from evsched.experiment.study import MAX_RUNS
+from evsched.model.errors import InputError
+from evsched.model.names import parse_strategy
+from evsched.model.scenario import Scenario
+from evsched.readers.bundled import bundled
+from evsched.readers.csv_files import write_csv, write_text
+from evsched.version import __version__
+
+RECORD_NAME = "tables.json"
+
+
+def run_tables(
+    tables: Sequence[Table], seeds: Sequence[int] | None, execution: Execution
+) -> tuple[list[Reproduction], Results]:
+    """Simulate each row once, however many tables have it."""
+    plan = seeds_by_row(tables, seeds)
+    count = sum(map(len, plan.values()))
+    if count > MAX_RUNS:
+        raise InputError(f"that makes {count:,} runs, and the limit is {MAX_RUNS:,}; take fewer seeds.")
+    scenarios = {name: published_scenario(name) for name in {row.scenario for row in plan}}
+    strategies = {row: parse_strategy(row.strategy) for row in plan}
+    tasks = [Task(scenarios[row.scenario], strategies[row], seed) for row in plan for seed in plan[row]]
+    baseline = BASELINE if all(Row(name, BASELINE) in plan for name in scenarios) else None
+    results = execute(tasks, execution, baseline=baseline)
+    return [reproduce(table, results.runs, seeds) for table in tables], results
+
+
+def write_tables(
+    reproductions: Sequence[Reproduction], results: Results, folder: Path, command: Sequence[str]
+) -> None:
+    """The usual output folder, a CSV file for each table, and a record of how to repeat it."""
+    results.write(folder)
+    for found in reproductions:
+        write_csv(found.rows, folder / f"{found.table.file_stem}.csv")
+    seeds = results.runs.groupby(["scenario", "strategy"], sort=False)["seed"].agg(list)
+    record = {
+        "command": shlex.join(command),
+        "version": __version__,
+        "tables": [
+            {"file": f"{found.table.file_stem}.csv", "title": found.table.title, "footnotes": found.footnotes}
+            for found in reproductions
+        ],
+        "seeds": {" ".join(row): format_seeds(used) for row, used in zip(seeds.index, seeds, strict=True)},
+    }
+    write_text(json.dumps(record, indent=2) + "\n", folder / RECORD_NAME)
+
+
+def seeds_by_row(tables: Sequence[Table], seeds: Sequence[int] | None = None) -> dict[Row, Sequence[int]]:
+    """A row that several tables have gets the longest of their series of seeds, which holds the others."""
+    plan: dict[Row, Sequence[int]] = {}
+    for table in tables:
+        for row, wanted in table.seeds(seeds).items():
+            plan[row] = max(plan.get(row, ()), wanted, key=len)
+    return plan
+
+
+def published_scenario(name: str) -> Scenario:
+    """From the bundled config, even if the user has a file of that name."""
+    return build_scenario(load_config(bundled("config")[name]).scenarios[0])

@@ -1,0 +1,97 @@
+"""Running a sweep: measure its points, choose the best, and measure those again on fresh seeds."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from evsched.analysis.statistics import KEYS
+from evsched.experiment.results import Results
+from evsched.experiment.runner import Execution, Task, execute
+from evsched.experiment.sweep_best import choose, label, record
+from evsched.experiment.sweep_config import Sweep
+from evsched.experiment.sweep_points import Point, Space
+from evsched.experiment.sweep_search import search
+from evsched.model.names import short_name
+from evsched.readers.csv_files import write_csv, write_text
+
+
+class Size(NamedTuple):
+    """The work in a sweep. A search may propose a point twice, and then does less."""
+
+    points: int
+    runs: int
+    searches: bool
+
+
+@dataclass(frozen=True)
+class SweepResults:
+    """`table` is sweep.csv and `best` is best.json. `labels` names the table's rows."""
+
+    table: pd.DataFrame
+    labels: list[str]
+    best: dict[str, Any]
+    results: Results
+    simulated: int
+
+    def write(self, folder: Path) -> None:
+        self.results.write(folder)
+        write_csv(self.table, folder / "sweep.csv")
+        write_text(json.dumps(self.best, indent=2, ensure_ascii=False) + "\n", folder / "best.json")
+
+
+def size_of(sweep: Sweep) -> Size:
+    """Check a sweep and count its work, without simulating."""
+    space = Space(sweep)
+    points = len(space.sites) * (sweep.options.trials or 0) if space.searches else len(space.grid())
+    return Size(points, points * len(sweep.config.seeds), space.searches)
+
+
+def run_sweep(sweep: Sweep, execution: Execution) -> SweepResults:
+    """A search relies on the store in `execution.out` not to simulate its points twice."""
+    space = Space(sweep)
+    bench = _Bench(space, execution)
+    points = space.completed(search(space, bench.costs)) if space.searches else space.grid()
+    results = bench.measure(points, sweep.config.seeds)
+    winners = choose(space, points, results.summary)
+    finalists = [each for point in winners.values() if point for each in (space.unswept(point), point)]
+    fresh_runs = bench.measure(finalists, sweep.fresh_seeds).runs if finalists else pd.DataFrame()
+    settings = pd.DataFrame([point.settings for point in points], columns=list(sweep.axes), dtype=object)
+    return SweepResults(
+        table=pd.concat([settings, results.summary], axis=1),
+        labels=[label(space, point) for point in points],
+        best=record(space, winners, results.runs, fresh_runs),
+        results=results,
+        simulated=bench.simulated,
+    )
+
+
+class _Bench:
+    """Measures points in several rounds. With `fresh`, a run is still simulated only once."""
+
+    def __init__(self, space: Space, execution: Execution) -> None:
+        self._sweep, self._execution = space.sweep, replace(execution, trace=space.config.trace)
+        self._baseline = short_name(space.baseline) if space.baseline else None
+        self._done: set[tuple[tuple[str, str], int]] = set()
+        self.simulated = 0
+
+    def measure(self, points: Sequence[Point], seeds: Sequence[int]) -> Results:
+        tasks = {(p.key, seed): Task(p.scenario, p.strategy, seed) for p in points for seed in seeds}
+        if self._execution.fresh:
+            self._execute((task for key, task in tasks.items() if key not in self._done), fresh=True)
+            self._done.update(tasks)
+        return self._execute(tasks.values(), fresh=False)
+
+    def costs(self, points: Sequence[Point]) -> list[float]:
+        summary = self.measure(points, self._sweep.config.seeds).summary
+        means = summary.set_index(KEYS)[self._sweep.options.metric].to_dict()
+        return [self._sweep.sign * means[point.key] for point in points]
+
+    def _execute(self, tasks: Iterable[Task], fresh: bool) -> Results:
+        execution = replace(self._execution, fresh=fresh)
+        results = execute(tasks, execution, baseline=self._baseline, config=self._sweep.config)
+        self.simulated += results.simulated
+        return results
