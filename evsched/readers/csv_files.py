@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -34,27 +34,22 @@ def write_text(text: str, path: Path | str) -> None:
         file.write(text)
 
 
-def write_csv(frame: pd.DataFrame, path: Path | str) -> None:
-    """Write a table at full precision, with its text protected. A failure leaves any earlier file."""
-    safe = frame.rename(columns=lambda name: protect(str(name)))
-    line_end = "\n"
-    for position in range(safe.shape[1]):
-        column = safe.iloc[:, position]
-        if column.dtype.kind != "O":
-            continue
-        texts = [value for value in column.unique().tolist() if isinstance(value, str)]
-        if any(map(_FORMULA.match, texts)):
-            cells = [protect(cell) if isinstance(cell, str) else cell for cell in column.tolist()]
-            safe.isetitem(position, cells)  # type: ignore[arg-type]
-        if "\r" in "".join(texts):
-            line_end = "\r\n"  # Before Python 3.13, only then is a cell with a carriage return quoted.
+def write_csv(frame: pd.DataFrame | Iterable[pd.DataFrame], path: Path | str) -> None:
+    """Write a table at full precision, with its text protected. A failure leaves any earlier file.
+
+    A table too large for memory may come as pieces with the same columns.
+    """
+    import pandas as pd  # Reading sessions needs `unprotect`, but not pandas.
+
     with _replacing(Path(path)) as file:
-        safe.to_csv(file, index=False, lineterminator=line_end)
+        for number, piece in enumerate([frame] if isinstance(frame, pd.DataFrame) else frame):
+            safe, line_end = _protected(piece)
+            safe.to_csv(file, index=False, header=number == 0, lineterminator=line_end)
 
 
 def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
     """What `write_csv` wrote. Text columns come back unchanged; an empty cell elsewhere is NaN."""
-    import pandas as pd  # Reading sessions needs `unprotect`, but not pandas.
+    import pandas as pd
 
     try:
         names = list(pd.read_csv(path, nrows=0).columns)
@@ -76,6 +71,20 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
         if any(text.startswith("'") for text in frame[name].dropna().unique().tolist()):
             frame[name] = frame[name].map(unprotect, na_action="ignore")
     return frame.rename(columns=unprotect)
+
+
+def _protected(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """The frame with its text protected, and the line ending that this text needs."""
+    safe = frame.rename(columns=lambda name: protect(str(name)))
+    line_end = "\n"
+    for position, (_, column) in enumerate(frame.items()):
+        values = column.unique().tolist() if column.dtype.kind == "O" else []
+        texts = [value for value in values if isinstance(value, str)]
+        if any(map(_FORMULA.match, texts)):
+            safe.isetitem(position, [protect(c) if isinstance(c, str) else c for c in column.tolist()])
+        if "\r" in "".join(texts):
+            line_end = "\r\n"  # Before Python 3.13, only then is a cell with a carriage return quoted.
+    return safe, line_end
 
 
 @contextmanager

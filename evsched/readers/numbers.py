@@ -47,6 +47,12 @@ def parse_number(cell: str, decimal: str = ".") -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def number_text(value: float) -> str:
+    """A number as a cell. 1.234 gets a further 0, so that its point cannot be taken to group thousands."""
+    text = repr(value)
+    return text + "0" if text[-4:-3] == "." and "e" not in text else text
+
+
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of the telling cells show: 1,5 and 1.234,5 tell, 12 and 1,234 do not."""
     votes = dict.fromkeys(DECIMAL_MARKS, 0)

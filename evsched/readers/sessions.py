@@ -8,7 +8,7 @@ import numpy as np
 from evsched.model.errors import InputError, located
 from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S
-from evsched.readers.csv_files import unprotect
+from evsched.readers.csv_files import unprotect, write_csv
 from evsched.readers.table import Table, name_key
 from evsched.readers.table_files import read_table
 
@@ -30,6 +30,19 @@ def read_sessions(path: Path | str) -> Sessions:
         raise InputError(f"{table.place(ids.index(''))}: id is empty; give every car its own id.")
     numbers = {name: table.strict_numbers(columns[name]) for name in NUMBER_COLUMNS}
     return Sessions(ids, park, **numbers, origin=_origin(table), source=table.source, lines=table.lines)
+
+
+def write_sessions(sessions: Sessions, path: Path | str) -> None:
+    """Write what `read_sessions` reads. The calendar stands in every row, so rows can be cut or sorted."""
+    import pandas as pd
+
+    columns: dict[str, object] = {"id": sessions.ids, "park": sessions.park}
+    for name in NUMBER_COLUMNS:
+        values = getattr(sessions, name)
+        columns[name] = values if (values % 1).any() else values.astype(np.int64)
+    if origin := sessions.origin:
+        columns.update(zip(ORIGIN_COLUMNS, (origin.day.isoformat(), origin.timezone or ""), strict=True))
+    write_csv(pd.DataFrame(columns), path)
 
 
 def _find_columns(table: Table) -> dict[str, int]:

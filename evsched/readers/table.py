@@ -7,8 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evsched.model.errors import InputError
 from evsched.model.units import Bools, Floats, Ints
@@ -21,7 +23,7 @@ MAX_CELLS = 60_000_000
 # The line on which a row begins, and its cells.
 Row = tuple[int, list[str]]
 # Numpy's own strings take a quarter of the memory of Python's.
-Texts = np.ndarray[tuple[int, ...], np.dtypes.StringDType]
+Texts = NDArray[Any]
 
 _TEXT = np.dtypes.StringDType()
 _CHUNK_CELLS = 100_000
@@ -44,6 +46,7 @@ class Table:
     preamble: Sequence[Sequence[str]] = ()
     separator: str | None = None
     sheet: str | None = None
+    header_line: int | None = None
 
     def __len__(self) -> int:
         return len(self.lines)

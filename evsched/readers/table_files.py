@@ -68,14 +68,14 @@ def parse_table(
         what = f"line {layout.header_line}" if layout.header_line else "the file"
         raise InputError(f"{source}: {what} is empty; a table needs a header with the names of its columns.")
     reading, position = max(candidates, key=lambda pick: _header_score(pick[0].head, pick[1], known))
-    header = [" ".join(cell.split()) for cell in reading.head[position][1]]
-    rows = reading.rows()
+    line, cells = reading.head[position]
+    header, rows = [" ".join(cell.split()) for cell in cells], reading.rows()
     if layout.header_line == 0 or (layout.header_line is None and _is_data(header, known)):
-        header, preamble = [f"column {number + 1}" for number in range(len(header))], []
+        table = build_table(source, [f"column {number + 1}" for number in range(len(header))], rows)
     else:
         preamble = [[cell.strip() for cell in cells] for _, cells in islice(rows, position + 1)][:-1]
-    table = build_table(source, header, rows)
-    return replace(table, preamble=preamble, separator=reading.separator, sheet=reading.sheet)
+        table = replace(build_table(source, header, rows), preamble=preamble, header_line=line)
+    return replace(table, separator=reading.separator, sheet=reading.sheet)
 
 
 def is_workbook(content: bytes) -> bool:

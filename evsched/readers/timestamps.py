@@ -61,7 +61,7 @@ class Timestamps:
 def parse_timestamps(cells: Sequence[str], date_order: str | None = None) -> Timestamps:
     """Read dates with or without a time, Unix times and spreadsheet serial dates.
 
-    Unless `date_order` is given, it is the one in which most cells are real dates.
+    Unless `date_order` is given, it is the one that cells such as 25/03/2022 show.
     """
     fields = {name: np.full(len(cells), np.nan) for name in (*_FIELDS, "offset", "dotted")}
     zoned: list[tuple[Ints, ZoneInfo]] = []
@@ -136,19 +136,30 @@ def _days(fields: dict[str, Floats], cells: Sequence[str], order: str | None) ->
     if not len(rows):
         return days, None
     a, b, c = (fields[name][rows] for name in "abc")
-    readings = {"dmy": _days_since_1970(c, b, a), "mdy": _days_since_1970(c, a, b)}
-    if order == "ymd":
-        readings["ymd"] = _days_since_1970(a, b, c)
-    if order is None:
-        real = {name: int((~np.isnan(reading)).sum()) for name, reading in readings.items()}
-        order = max(real, key=real.__getitem__)
-        differ = rows[np.abs(readings["dmy"] - readings["mdy"]) > 0]
-        # Nobody puts the month first in 03.04.2022.
-        if real["dmy"] == real["mdy"] and len(differ) and not fields["dotted"][rows].all():
-            row = int(differ[0])
-            raise AmbiguousDatesError(f"{cells[row]!r} may have the day or the month first", row)
+    parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+    readings = {name: _days_since_1970(*parts[name]) for name in ([order] if order else parts)}
+    order = order or _find_order(readings, bool(fields["dotted"][rows].all()), cells, rows)
     days[rows] = readings[order]
     return days, order
+
+
+def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str], rows: Ints) -> str:
+    real = {name: ~np.isnan(days) for name, days in readings.items()}
+    only_dmy, only_mdy = (real["dmy"] & ~real["mdy"]).sum(), (real["mdy"] & ~real["dmy"]).sum()
+    order = "mdy" if only_mdy > only_dmy else "dmy"
+    # 22-04-03 and 22-04-04 are sooner a day apart than a year.
+    both = real["ymd"] & real[order]
+    if real["ymd"].sum() >= real[order].sum() and both.any():
+        span, year_first_span = (np.ptp(readings[name][both]) for name in (order, "ymd"))
+        if span > 10 * year_first_span:
+            row = int(rows[both][0])
+            raise AmbiguousDatesError(f"{cells[row]!r} may have the year first or last", row)
+    # A stray cell does not outvote the rest, and nobody puts the month first in 03.04.2022.
+    settled = max(only_dmy, only_mdy) > 10 * min(only_dmy, only_mdy) or (dotted and order == "dmy")
+    differ = rows[np.abs(readings["dmy"] - readings["mdy"]) > 0]
+    if len(differ) and not settled:
+        raise AmbiguousDatesError(f"{cells[differ[0]]!r} may have the day or the month first", int(differ[0]))
+    return order
 
 
 def _days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:

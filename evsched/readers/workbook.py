@@ -11,6 +11,7 @@ from typing import Any
 import openpyxl
 
 from evsched.model.errors import InputError, located, spelled
+from evsched.readers.numbers import number_text
 from evsched.readers.table import MAX_COLUMNS, Row
 
 MAX_UNPACKED_BYTES = 500_000_000
@@ -57,8 +58,7 @@ def _text(value: object) -> str:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, float):
-        # A further 0 shows that the point in 1.234 is a decimal point.
-        return repr(value) + "0" * (len(repr(value).partition(".")[2]) == 3 and "e" not in repr(value))
+        return number_text(value)
     return "" if value is None else str(value)
 
 

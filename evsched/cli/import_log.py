@@ -1,0 +1,125 @@
+"""`evsched import`: a charging log into a sessions file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from evsched.model.errors import InputError
+from evsched.readers.logs.options import (
+    DEFAULT_MAX_KW,
+    DEFAULT_MIN_KW,
+    DURATION_UNITS,
+    ENERGY_UNITS,
+    POWER_UNITS,
+    ROLES,
+    ImportOptions,
+)
+
+if TYPE_CHECKING:
+    from evsched.readers.logs.importer import Imported
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_DAY = click.DateTime(["%Y-%m-%d"])
+_SIGNS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+
+def _choice(*names: str) -> click.Choice[str]:
+    return click.Choice(names, case_sensitive=False)
+
+
+def _column_options(function: Callable[..., None]) -> Callable[..., None]:
+    for role, meaning in reversed(ROLES.items()):
+        function = click.option(f"--{role}", metavar="COLUMN", help=f"Column with {meaning}.")(function)
+    return function
+
+
+@click.command("import", short_help="Turn a charging log into a sessions file.")
+@click.argument("log", type=_FILE)
+@click.option("--out", type=_FILE, required=True, help="The sessions file to write.")
+@click.option("--rejects", type=_FILE, help="Where unusable rows go.  [default: beside --out]")
+@click.option("--from", "first_day", type=_DAY, metavar="YYYY-MM-DD", help="First day of arrival to keep.")
+@click.option("--to", "last_day", type=_DAY, metavar="YYYY-MM-DD", help="Last day of arrival to keep.")
+@click.option("--only", multiple=True, metavar="STATION", help="Keep only these stations; * is a wildcard.")
+@click.option(
+    "--park", "parks", multiple=True, metavar="STATION=PARK", help="Send a station's cars to a park."
+)
+@click.option("--park-map", type=_FILE, help="The same from a table with the columns station,park.")
+@click.option("--stations-as-parks", is_flag=True, help="Take each station's name as its park.")
+@click.option(
+    "--min-kw", type=float, help=f"Lowest rate, if the log has none.  [default: {DEFAULT_MIN_KW:g}]"
+)
+@click.option(
+    "--max-kw", type=float, help=f"Highest rate, if the log has none.  [default: {DEFAULT_MAX_KW:g}]"
+)
+@click.option("--timezone", metavar="ZONE", help="The site's time zone, such as Europe/Amsterdam.")
+@click.option("--written-in", metavar="ZONE", help="The zone of times with no offset, if not the site's.")
+@click.option("--date-order", type=_choice("dmy", "mdy", "ymd"), help="How to read 03/04/22.")
+@click.option("--energy-unit", type=_choice(*ENERGY_UNITS), help="Unit of energies and meter readings.")
+@click.option("--power-unit", type=_choice(*POWER_UNITS), help="Unit of rates.")
+@click.option("--duration-unit", type=_choice(*DURATION_UNITS), help="Unit of durations.")
+@click.option("--decimal", type=_choice(".", ","), help="The decimal mark.")
+@click.option("--separator", metavar="SIGN", help="The sign between cells, or tab.")
+@click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252.")
+@click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
+@click.option(
+    "--header-line", type=click.IntRange(0, 10_000), metavar="N", help="The header's line; 0 if none."
+)
+@_column_options
+def command(log: Path, out: Path, rejects: Path | None, **flags: Any) -> None:
+    """Turn a charging log (CSV, TSV, xlsx, ACN-Data or OCPI JSON) into a sessions file.
+
+    The layout, columns, units and time zone are found from the log, and every guess is printed with the
+    flag that overrides it. A COLUMN is a name, a number from 1, or none.
+
+    \b
+    Example:
+      evsched import export.csv --out sessions.csv
+      evsched run --sessions sessions.csv --cable-kw 100 --places 20
+    """
+    options = _options(flags)
+    rejects = rejects or out.with_name(f"{out.stem}.rejects.csv")
+    _require_distinct({"the log": log, "--park-map": options.park_map, "--out": out, "--rejects": rejects})
+
+    from evsched.readers.csv_files import write_csv
+    from evsched.readers.logs.importer import import_log
+    from evsched.readers.sessions import write_sessions
+
+    imported = import_log(log, options)
+    write_sessions(imported.sessions, out)
+    if imported.reasons or rejects.exists():  # An earlier import's rejects must not pass for this one's.
+        write_csv(imported.rejects, rejects)
+    click.echo("\n".join(_account(imported, log, out, rejects)))
+
+
+def _options(flags: dict[str, Any]) -> ImportOptions:
+    columns = {role: name for role in ROLES if (name := flags.pop(role.replace("-", "_"))) is not None}
+    flags |= {key: value.date() for key, value in flags.items() if isinstance(value, datetime)}
+    flags["separator"] = _SIGNS.get(str(flags["separator"]).casefold(), flags["separator"])
+    return ImportOptions(columns, **flags)
+
+
+def _require_distinct(files: dict[str, Path | None]) -> None:
+    seen: dict[Path, str] = {}
+    for name, path in files.items():
+        if path is not None and seen.setdefault(path.resolve(), name) != name:
+            raise InputError(f"{name} would overwrite {seen[path.resolve()]}, {path}; give another file.")
+
+
+def _account(imported: Imported, log: Path, out: Path, rejects: Path) -> Iterator[str]:
+    sessions, origin = imported.sessions, imported.sessions.origin
+    yield f"Read {len(sessions) + len(imported.rejects):,} rows of {log} as {imported.form}."
+    yield "Columns:"
+    yield from (f"  --{role:<16} {name}" for role, name in imported.columns.items())
+    yield "Assumed:"
+    yield from (f"  {assumption}" for assumption in imported.assumptions)
+    if imported.reasons:
+        yield f"Rejected {len(imported.rejects):,} of the rows, listed in {rejects}:"
+        yield from (f"  {count:>7,}  {reason}" for reason, count in imported.reasons.items())
+    if origin:
+        yield f"Time 0 is midnight of {origin.day:%A %Y-%m-%d}, {origin.timezone or 'local time'}."
+    yield f"Wrote {len(sessions):,} sessions with {sessions.energy_kwh.sum():,.3f} kWh to {out}"

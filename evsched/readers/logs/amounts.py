@@ -1,0 +1,128 @@
+"""A log's energies, powers and durations, in kWh, kW and seconds."""
+
+import re
+import warnings
+from collections.abc import Mapping
+
+import numpy as np
+
+from evsched.model.errors import Caution
+from evsched.model.units import HOUR_S, Floats
+from evsched.readers.logs.content import UNIT_IN_CELL, Kind
+from evsched.readers.logs.durations import parse_durations
+from evsched.readers.logs.log import Log
+from evsched.readers.logs.options import DURATION_UNITS, ENERGY_UNITS, POWER_UNITS
+from evsched.readers.logs.vocabulary import unit_in
+from evsched.readers.numbers import decimal_mark, doubtful_number, parse_numbers
+
+# No ordinary session reaches these in kWh and kW, and nearly all do in Wh and W.
+_TYPICAL_KWH_BELOW = 600
+_TYPICAL_KW_BELOW = 500
+# The typical stay lies between a quarter of an hour and 16 hours, which tells its unit.
+_TYPICAL_STAY_BELOW = {"h": 16, "min": 1000, "s": 300_000, "ms": np.inf}
+
+
+def read_energy_kwh(log: Log, stay_s: Floats) -> Floats:
+    """The energy of each row, or the difference of its meter readings."""
+    roles = ("meter-start", "meter-end") if "meter-start" in log.roles else ("energy",)
+    readings = []
+    for role in roles:
+        values, unit = _amounts(log, role, "energy", ENERGY_UNITS, log.options.energy_unit)
+        log.require(values, role, "a number")
+        readings.append(values)
+    energy = readings[0] if len(readings) == 1 else readings[1] - readings[0]
+    typical, typical_rate = _typical(energy), _typical(energy / np.maximum(stay_s, 1) * HOUR_S)
+    likely = "Wh" if typical > _TYPICAL_KWH_BELOW or typical_rate > _TYPICAL_KW_BELOW else "kWh"
+    if not log.options.energy_unit:
+        _explain_unit(log, roles[-1], unit, likely, typical, "--energy-unit")
+    if not log.roles[roles[-1]].means("energy", "meter") and "energy" not in log.options.columns:
+        log.assume(f"{log.roles['energy']} is the energy, as no other numbers could be", "--energy")
+    return np.round(energy * ENERGY_UNITS[unit or likely], 9)
+
+
+def read_power_kw(log: Log, role: str) -> Floats:
+    """The role's power, with NaN where the log has none above 0."""
+    if role not in log.roles:
+        return np.full(len(log.table), np.nan)
+    power, unit = _amounts(log, role, "power", POWER_UNITS, log.options.power_unit)
+    likely = "W" if _typical(power) > _TYPICAL_KW_BELOW else "kW"
+    if not log.options.power_unit:
+        _explain_unit(log, role, unit, likely, _typical(power), "--power-unit")
+    return np.where(power > 0, power * POWER_UNITS[unit or likely], np.nan)
+
+
+def read_duration_s(log: Log, role: str, stay_s: Floats | None = None) -> Floats:
+    """The role's lengths of time. With `stay_s`, an unnamed unit is the largest that fits in the stays."""
+    column, cells = log.roles[role], log.cells(role)
+    if column.kind is not Kind.NUMBER:
+        in_minutes = log.options.duration_unit == "min" or re.search(r"(?i)(?<!h.)mm.ss", column.name)
+        short = np.array([cell.count(":") == 1 for cell in cells]) if in_minutes else False
+        return parse_durations(cells) / np.where(short, 60, 1)
+    values = parse_numbers(cells, log.options.decimal or log.table.decimal_mark(cells) or ",")
+    named = unit_in(column.name, "duration")
+    unit = (
+        (named or log.options.duration_unit) if stay_s is not None else (log.options.duration_unit or named)
+    )
+    if unit is None:
+        if stay_s is None:
+            unit = next(unit for unit, below in _TYPICAL_STAY_BELOW.items() if _typical(values) < below)
+        else:
+            share = _typical(values / np.maximum(stay_s, 1))
+            unit = next((unit for unit in _TYPICAL_STAY_BELOW if share * DURATION_UNITS[unit] < 1.5), "ms")
+        log.assume(
+            f"{column} is in {unit}, going by a typical value of {_typical(values):g}", "--duration-unit"
+        )
+    return values * DURATION_UNITS[unit]
+
+
+def _amounts(
+    log: Log, role: str, quantity: str, units: Mapping[str, float], given: str | None
+) -> tuple[Floats, str | None]:
+    """A column's numbers, and their unit if the user, the cells or the column's name state it."""
+    column, cells = log.roles[role], log.cells(role)
+    unit, scales = given or unit_in(column.name, quantity), np.ones(len(cells))
+    if any(map(UNIT_IN_CELL.search, column.sample)):
+        spelled = {name.casefold(): name for name in units}
+        marks = [spelled.get(mark[1].casefold()) if (mark := UNIT_IN_CELL.search(c)) else None for c in cells]
+        unit = given or next(filter(None, marks), unit)
+        if unit and not given:
+            scales = np.array([units[mark or unit] / units[unit] for mark in marks])
+        cells = [
+            UNIT_IN_CELL.sub("", cell) if mark else cell for cell, mark in zip(cells, marks, strict=True)
+        ]
+    decimal = log.options.decimal or decimal_mark(cells) or _likely_mark(log, role, cells, unit)
+    if decimal == "," and not log.options.decimal and role in ("energy", "meter-end"):
+        log.assume(f"{column} has a decimal comma", "--decimal")
+    return parse_numbers(cells, decimal) * scales, unit
+
+
+def _likely_mark(log: Log, role: str, cells: list[str], unit: str | None) -> str:
+    """Where every number is like 6.565, the size settles it: that many kWh, or 6565 Wh."""
+    doubtful = doubtful_number(cells)
+    if doubtful is None:
+        return "."
+    mark, other = (".", ",") if "." in doubtful else (",", ".")
+    plain = parse_numbers([cell for cell in cells if cell.isdigit()])
+    groups = unit in ("Wh", "W") or (unit is None and _typical(plain) > 200)
+    if mark == "," or groups:
+        value = doubtful.replace(mark, "" if groups else ".")
+        log.assume(f"{doubtful} in {log.roles[role]} is {value}", "--decimal")
+    return other if groups else mark
+
+
+def _explain_unit(log: Log, role: str, stated: str | None, likely: str, typical: float, flag: str) -> None:
+    column = log.roles[role]
+    if stated is None:
+        log.assume(f"{column} is in {likely}, going by a typical value of {typical:g}", flag)
+        return
+    log.assume(f"{column} is in {stated}, as it says", flag)
+    if typical and stated not in (likely, "MWh") and (stated.startswith("k") or typical < 100):
+        message = (
+            f"{column} says {stated}, but {typical:g} is typical of {likely}; if so, give {flag} {likely}."
+        )
+        warnings.warn(f"{log.table.source}: {message}", Caution, stacklevel=2)
+
+
+def _typical(values: Floats) -> float:
+    positive = values[values > 0]
+    return float(np.median(positive)) if len(positive) else 0.0

@@ -1,0 +1,74 @@
+"""A log on its way to becoming sessions: what was assumed about it, and which rows fell out and why."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from evsched.model.units import Bools, Floats
+from evsched.readers.logs.content import BLANKS, Column
+from evsched.readers.logs.options import ImportOptions
+from evsched.readers.logs.roles import Roles
+from evsched.readers.table import Table
+
+
+class Rejects:
+    """The first reason against each row."""
+
+    def __init__(self, rows: int) -> None:
+        self._reasons = [""]
+        self._codes = np.zeros(rows, dtype=np.int64)
+
+    @property
+    def usable(self) -> Bools:
+        return self._codes == 0  # type: ignore[no-any-return]
+
+    def add(self, rows: Bools, reason: str, *, overrule: bool = False) -> None:
+        self._codes[rows if overrule else rows & self.usable] = len(self._reasons)
+        self._reasons.append(reason)
+
+    def counts(self) -> dict[str, int]:
+        """How many rows each reason has, the commonest first."""
+        return dict(Counter(self._each()).most_common())
+
+    def frame(self, table: Table) -> pd.DataFrame:
+        """The rejected rows as they stood in the log, after their line number and reason."""
+        rejected = table.where(~self.usable)
+        names, columns = ["line", "reason", *table.header], [rejected.lines, self._each()]
+        columns += [rejected.cells(position) for position in range(len(table.header))]
+        if rejected.surplus:
+            names.append("surplus")
+            columns.append([" ".join(rejected.surplus.get(line, ())) for line in rejected.lines.tolist()])
+        return pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis="columns")
+
+    def _each(self) -> list[str]:
+        return [self._reasons[code] for code in self._codes[~self.usable].tolist()]
+
+
+@dataclass(frozen=True)
+class Log:
+    table: Table
+    columns: Sequence[Column]
+    roles: Roles
+    options: ImportOptions
+    rejects: Rejects
+    assumptions: list[str] = field(default_factory=list)
+
+    def cells(self, role: str) -> list[str]:
+        return self.table.cells(self.roles[role].position)
+
+    def assume(self, what: str, flag: str) -> None:
+        """Note a guess for the user, with the flag that overrides it."""
+        self.assumptions.append(f"{what} ({flag})")
+
+    def require(self, values: Floats, role: str, kind: str) -> None:
+        """Reject the rows in which this role's cell gave no value."""
+        unread = np.isnan(values)
+        cells = self.table.columns[self.roles[role].position][unread].tolist()
+        blank = np.zeros(len(values), dtype=bool)
+        blank[unread] = [cell.casefold() in BLANKS for cell in cells]
+        what = role.replace("-", " ")
+        self.rejects.add(blank, f"no {what}")
+        self.rejects.add(unread, f"{what} is not {kind}")

@@ -1,0 +1,139 @@
+"""How well a column fits each role. 0 is not at all; the highest rank takes the role."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from evsched.readers.logs.content import Column, Kind, rough_numbers
+from evsched.readers.logs.vocabulary import unit_in
+
+Rank = Callable[[Column], float]
+
+# The rank of a time or a duration that is named for the charging rather than for the stay.
+CHARGING_ONLY = 2
+
+DATED = (Kind.TIMESTAMP, Kind.DATE)
+
+
+def moment(side: str) -> Rank:
+    """Plugging comes before a plain start or end, that before charging, and that before bookkeeping."""
+    plug, bookkeeping = ("plug_in", "created") if side == "start" else ("unplug", "completed")
+
+    def rank(column: Column) -> float:
+        if column.kind not in DATED or column.means("other", "full", "idle"):
+            return 0
+        if column.side != side:
+            return float(column.side is None and column.means(bookkeeping) and not column.means("charging"))
+        return _closeness_to_plug(column, plug) + 0.5 * (column.kind is Kind.TIMESTAMP)
+
+    return rank
+
+
+def clock(side: str | None) -> Rank:
+    def rank(column: Column) -> float:
+        if column.side != side or column.means(
+            "other", "duration", "idle", "full", "zone", "meter", "energy"
+        ):
+            return 0
+        if side is None and (column.means("charging", "stay", "session") or not column.means("time")):
+            return 0
+        numbers = column.kind is Kind.NUMBER and column.means("time")
+        day_fractions = numbers and np.nanmax(rough_numbers(column.sample)) < 1
+        fits = column.kind is Kind.CLOCK or day_fractions
+        return _closeness_to_plug(column, "plug_in" if side == "start" else "unplug") if fits else 0
+
+    return rank
+
+
+def duration(column: Column) -> float:
+    if not _is_span(column) or column.means("idle"):
+        return 0
+    if column.means("charging") and not column.means("session", "plug_in"):
+        return CHARGING_ONLY
+    if column.means("stay"):
+        return 4 + column.means("plug_in", "whole")
+    return 3 if column.means("duration", "session") else 1
+
+
+def charge_duration(column: Column) -> float:
+    return duration(column) == CHARGING_ONLY
+
+
+def charge_end(column: Column) -> float:
+    if column.kind is not Kind.TIMESTAMP or column.means("other", "unplug"):
+        return 0
+    ended = column.side == "end" or column.means("completed")
+    return 2 if column.means("full") else column.means("charging") and ended
+
+
+def zone(side: str) -> Rank:
+    def rank(column: Column) -> float:
+        named = column.means("zone", "utc") or (column.kind is Kind.ZONE and "/" in column.sample[0])
+        own = column.side == side or (side == "start" and column.side is None)
+        return column.kind is Kind.ZONE and named and own
+
+    return rank
+
+
+def energy(column: Column) -> float:
+    if column.kind is not Kind.NUMBER or not column.means("energy") or column.means("other", "duration"):
+        return 0
+    if column.means("start", "unplug", "max", "mean") or column.side == "end":
+        return 0
+    if column.means("part", "meter"):
+        return 1
+    return 2 + column.means("whole") + 2 * (unit_in(column.name, "energy") is not None)
+
+
+def meter(side: str) -> Rank:
+    def rank(column: Column) -> float:
+        reading = column.kind is Kind.NUMBER and column.means("meter", "energy") and not column.means("other")
+        return reading and column.side == side
+
+    return rank
+
+
+def max_power(column: Column) -> float:
+    if not _is_power(column) or column.means("min", "mean"):
+        return 0
+    return 1 + 2 * column.means("max") - 0.5 * column.means("station")
+
+
+def min_power(column: Column) -> float:
+    return _is_power(column) and column.means("min")
+
+
+def session_id(column: Column) -> float:
+    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means("other", "station", "site", "start"):
+        return 0
+    if column.means("energy", "duration", "time", "date", "power", "meter", "plug_in"):
+        return 0
+    if len(set(column.sample)) < len(column.sample) / 2:
+        return 0
+    plain = column.name.casefold().strip("_# .") in ("id", "uuid", "nr", "no", "objectid", "charge id")
+    return 2 + column.means("id") if column.means("session") else plain
+
+
+def station(column: Column) -> float:
+    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means("other", "power", "energy", "time"):
+        return 0
+    return 2 + column.means("name") if column.means("station") else column.means("site")
+
+
+def _closeness_to_plug(column: Column, plug: str) -> int:
+    if column.means(plug) or (column.side == "end" and column.means("plug_in")):
+        return 4
+    return CHARGING_ONLY if column.means("charging") and not column.means("session") else 3
+
+
+def _is_span(column: Column) -> bool:
+    named = column.means("duration", "time") or unit_in(column.name, "duration") is not None
+    unrelated = (
+        column.means("other", "start", "unplug", "energy", "power", "zone", "id") or column.side == "end"
+    )
+    vague = column.kind is Kind.NUMBER and column.meanings == {"time"} and not column.name.endswith("s")
+    return column.kind in (Kind.CLOCK, Kind.NUMBER) and named and not (unrelated or vague)
+
+
+def _is_power(column: Column) -> bool:
+    return column.kind is Kind.NUMBER and column.means("power") and not column.means("other", "energy", "id")

@@ -1,0 +1,46 @@
+"""The rates between which each car may charge."""
+
+import numpy as np
+
+from evsched.model.limits import MAX_DAYS, MAX_RATE_KW, MIN_RATE_KW
+from evsched.model.units import DAY_S, HOUR_S, Floats
+from evsched.readers.logs.amounts import read_power_kw
+from evsched.readers.logs.log import Log
+from evsched.readers.logs.options import DEFAULT_MAX_KW, DEFAULT_MIN_KW
+from evsched.readers.logs.times import Times
+
+# A time spent charging that would mean more than this is a fault in the log.
+_CREDIBLE_KW = 1_000.0
+
+
+def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floats]:
+    """`min_kw` and `max_kw`: the log's or the defaults. `max_kw` is at least what the car took."""
+    default_min = log.options.min_kw or DEFAULT_MIN_KW
+    default_max = log.options.max_kw or max(DEFAULT_MAX_KW, default_min)
+    stated_kw = np.nan_to_num(read_power_kw(log, "max-power"), nan=default_max)
+    seen_kw = _seen_kw(times, energy_kwh)
+    # Rounded up to a watt, so that a car on its own is never late.
+    max_kw = np.ceil(np.round(np.fmax(np.fmax(stated_kw, seen_kw), MIN_RATE_KW) * 1000, 7)) / 1000
+    min_kw = np.clip(np.nan_to_num(read_power_kw(log, "min-power"), nan=default_min), MIN_RATE_KW, max_kw)
+    log.rejects.add(max_kw > MAX_RATE_KW, f"rate above the limit of {MAX_RATE_KW:,.0f} kW")
+    too_slow = energy_kwh / min_kw * HOUR_S > MAX_DAYS * DAY_S
+    log.rejects.add(too_slow, f"charging at min_kw would take more than {MAX_DAYS:,} days")
+    raised = int((log.rejects.usable & (seen_kw > stated_kw)).sum())
+    log.assume(f"min_kw is {_origin(log, 'min-power', default_min)}, and never above max_kw", "--min-kw")
+    log.assume(
+        f"max_kw is {_origin(log, 'max-power', default_max)}, raised for {raised:,} cars that took more",
+        "--max-kw",
+    )
+    return np.minimum(np.round(min_kw, 6), max_kw), max_kw
+
+
+def _seen_kw(times: Times, energy_kwh: Floats) -> Floats:
+    """The mean rate while charging, or over the stay if the log does not say how long that took."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        staying_kw = energy_kwh / (times.departure_s - times.arrival_s) * HOUR_S
+        charging_kw = energy_kwh / times.charging_s * HOUR_S
+    return np.fmax(staying_kw, np.where(charging_kw <= _CREDIBLE_KW, charging_kw, np.nan))
+
+
+def _origin(log: Log, role: str, default_kw: float) -> str:
+    return f"{log.roles[role]} or else {default_kw:g} kW" if role in log.roles else f"{default_kw:g} kW"

@@ -1,0 +1,73 @@
+"""A log's file as a table, whether it is delimited text, a workbook or JSON."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from evsched.model.errors import InputError
+from evsched.readers.logs.json_records import Record, read_records
+from evsched.readers.logs.ocpi import cdr_fields, is_cdr
+from evsched.readers.logs.options import ImportOptions
+from evsched.readers.logs.vocabulary import is_column_name
+from evsched.readers.numbers import number_text
+from evsched.readers.table import Table, build_table
+from evsched.readers.table_files import MAX_BYTES, Layout, is_workbook, parse_table
+from evsched.readers.text import decode, read_bytes
+
+# The fields of these first records become the columns.
+_HEAD_RECORDS = 10_000
+_JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs"}
+
+
+def read_source(path: Path | str, options: ImportOptions) -> tuple[Table, str]:
+    """The table, and a few words on how it was read."""
+    content, source = read_bytes(path, max_bytes=MAX_BYTES), str(path)
+    if not is_workbook(content) and _JSON.match(content[:4000].replace(b"\0", b"")):
+        text = decode(content, source, options.encoding)
+        del content
+        return _json_table(text, source)
+    layout = Layout(options.encoding, options.separator, options.sheet, options.header_line)
+    table = parse_table(content, source, is_column_name, layout)
+    header = f"the header on line {table.header_line}" if table.header_line else "no header"
+    if table.separator is None:
+        return table, f"sheet {table.sheet!r} with {header} (--sheet, --header-line)"
+    separator = _SEPARATOR_NAMES.get(table.separator, repr(table.separator))
+    return table, f"text separated by {separator}, with {header} (--separator, --header-line, --encoding)"
+
+
+def _json_table(text: str, source: str) -> tuple[Table, str]:
+    records = read_records(text, source)
+    first = next(records, None)
+    if first is None:
+        raise InputError(f"{source}: no list of sessions in this JSON; export a period that has some.")
+    fields, name = (cdr_fields, "OCPI CDRs") if is_cdr(first[1]) else (_flattened, "JSON records")
+    rows = ((line, fields(record)) for line, record in chain([first], records))
+    head = list(islice(rows, _HEAD_RECORDS))
+    header = list(dict.fromkeys(key for _, record in head for key in record))
+    # Lines alone do not find a record in JSON that is all on one line.
+    cells = (
+        (line, [f"#{number}", *[_text(record.get(key)) for key in header]])
+        for number, (line, record) in enumerate(chain(head, rows), start=1)
+    )
+    return build_table(source, ["record", *header], cells), name
+
+
+def _flattened(record: Record) -> Record:
+    return dict(_leaves(record, ""))
+
+
+def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, object]]:
+    """Nested fields under dotted names. Lists, such as ACN-Data's userInputs, are left out."""
+    for key, value in record.items():
+        if isinstance(value, dict):
+            yield from _leaves(value, f"{prefix}{key}.")
+        elif not isinstance(value, list):
+            yield prefix + key, value
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    return "" if value is None else number_text(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,128 @@
+"""When each car came and went, as instants, and the time zone of the site."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from evsched.model.errors import Caution, InputError
+from evsched.model.units import DAY_S, Floats
+from evsched.readers.logs import ranking
+from evsched.readers.logs.amounts import read_duration_s
+from evsched.readers.logs.durations import parse_clocks
+from evsched.readers.logs.log import Log
+from evsched.readers.logs.site_zone import find_site_zone, zone_offsets
+from evsched.readers.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
+from evsched.readers.zones import find_zone, fixed_offset_s
+
+_ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """Seconds since 1970 in UTC; with no `zone`, on the log's own clock. NaN where they are not known."""
+
+    arrival_s: Floats
+    departure_s: Floats
+    charging_s: Floats
+    zone: ZoneInfo | None
+
+
+def read_times(log: Log) -> Times:
+    stamps = _read_stamps(log)
+    log.require(stamps["arrival"].wall_s, "arrival", "a real date and time")
+    zone = find_site_zone(log, stamps["arrival"])
+    clock_zone = find_zone(log.options.written_in) if log.options.written_in else zone
+    arrival_s = stamps["arrival"].utc_s(clock_zone)
+    if "departure" in stamps:
+        departure_s = stamps["departure"].utc_s(clock_zone)
+        # In the hour that the clocks repeat, a car may leave at an earlier reading than it came.
+        early = departure_s <= arrival_s
+        departure_s[early] = stamps["departure"][early].utc_s(clock_zone, late=True)
+        role = "departure" if "departure" in log.roles else "departure-time"
+        log.require(departure_s, role, "a real date and time")
+    else:
+        departure_s = arrival_s + read_duration_s(log, "duration")
+        log.require(departure_s, "duration", "a length of time")
+    _warn_if_end_of_charging(log)
+    charging_s = np.full(len(arrival_s), np.nan)
+    if "charge-duration" in log.roles:
+        charging_s = read_duration_s(log, "charge-duration", departure_s - arrival_s)
+    elif "charge-end" in stamps:
+        charging_s = stamps["charge-end"].utc_s(clock_zone) - arrival_s
+    return Times(arrival_s, departure_s, charging_s, zone)
+
+
+def _read_stamps(log: Log) -> dict[str, Timestamps]:
+    stamps = _read_dates(log)
+    for role in ("arrival", "departure"):
+        if role in stamps and f"{role}-time" in log.roles:
+            stamps[role] = _at_time_of_day(stamps[role], log.cells(f"{role}-time"))
+    if "departure" not in stamps and "departure-time" in log.roles:
+        stamps["departure"] = _departure_without_date(log, stamps["arrival"])
+    if not log.options.written_in:
+        for role, stamp in stamps.items():
+            _add_offsets(log, role, stamp)
+    return stamps
+
+
+def _read_dates(log: Log) -> dict[str, Timestamps]:
+    """All dated columns in one go, since one 25/03 anywhere settles the order for all."""
+    roles = [role for role in ("arrival", "departure", "charge-end") if role in log.roles]
+    rows = len(log.table)
+    try:
+        stamps = parse_timestamps([c for role in roles for c in log.cells(role)], log.options.date_order)
+    except AmbiguousDatesError as error:
+        orders = "ymd or dmy" if "year" in error.cause else "dmy or mdy"
+        place = log.table.place(error.row % rows)
+        raise InputError(f"{place}: {error.cause}; say which with --date-order {orders}.") from None
+    if stamps.date_order and not log.options.date_order:
+        log.assume(f"dates have the {_ORDER_NAMES[stamps.date_order]} first", "--date-order")
+    return {role: stamps[number * rows : (number + 1) * rows] for number, role in enumerate(roles)}
+
+
+def _at_time_of_day(dates: Timestamps, cells: list[str]) -> Timestamps:
+    clock_s, offset_s = parse_clocks(cells)
+    return Timestamps(dates.wall_s // DAY_S * DAY_S + clock_s, offset_s, ~np.isnan(clock_s))
+
+
+def _departure_without_date(log: Log, arrival: Timestamps) -> Timestamps:
+    same_day = _at_time_of_day(arrival, log.cells("departure-time"))
+    gap_s = same_day.wall_s - arrival.wall_s
+    nights = (gap_s < 0).astype(np.float64)
+    if "duration" in log.roles:
+        nights = np.fmax(nights, np.round((read_duration_s(log, "duration") - gap_s) / DAY_S))
+    else:
+        log.assume("a departure has no date, so every stay is shorter than a day", "--departure")
+    offset_s = np.where(np.isnan(same_day.offset_s), arrival.offset_s, same_day.offset_s)
+    return Timestamps(same_day.wall_s + nights * DAY_S, offset_s, same_day.timed)
+
+
+def _add_offsets(log: Log, role: str, stamps: Timestamps) -> None:
+    """Give cells without an offset the one that their column's name or the row's zone states."""
+    bare = np.isnan(stamps.offset_s)
+    named = [log.roles[name] for name in (role, f"{role}-time") if name in log.roles]
+    if in_utc := [column.name for column in named if column.means("utc")]:
+        shift = re.search(r"(?:UTC|GMT) ?[-+][\d:]+", in_utc[0], re.IGNORECASE)
+        stamps.offset_s[bare] = fixed_offset_s(shift[0]) if shift else 0
+    elif bare.any():
+        own_zone = "departure-zone" if role == "departure" and "departure-zone" in log.roles else "zone"
+        if own_zone in log.roles:
+            stamps.offset_s[bare] = zone_offsets(log.cells(own_zone), stamps.wall_s)[bare]
+
+
+def _warn_if_end_of_charging(log: Log) -> None:
+    if "departure" in log.roles:
+        role, rank = "departure", ranking.moment("end")
+    else:
+        role, rank = "duration", ranking.duration
+    guessed = role in log.roles and role not in log.options.columns and "departure-time" not in log.roles
+    if guessed and int(rank(log.roles[role])) == ranking.CHARGING_ONLY:
+        warnings.warn(
+            f"{log.table.source}: {log.roles[role]} is all that tells when cars were unplugged. If it is "
+            f"about charging only, they stayed longer and delays will be overstated. --{role} confirms it.",
+            Caution,
+            stacklevel=2,
+        )
