@@ -162,6 +162,8 @@ def run(world, strategy):
     """Every car, with its park, start and finish, once all are full."""
     cars, key = list(read_cars(world.cars)), KEYS[strategy.rule]
     sun_changes = {exact(time): exact(sun) for time, sun in zip(*world.solar.changes(), strict=True)}
+    if not any(node.solar_kw for node in world.grid.nodes):
+        sun_changes = {}  # without panels the solar power never changes
     now, sun, plan, threshold = Fraction(0), 0, {}, inf
     while True:
         completed = any(car.finish == now for car in cars)
