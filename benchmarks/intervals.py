@@ -1,7 +1,7 @@
 """How often do the 95% intervals cover the truth in C2?
 
 Simulates a large pool of seeds and takes its mean for the truth. Then draws many small samples from the
-pool, with replacement, and counts the intervals that hold the truth. Run: python benchmarks/coverage.py
+pool, with replacement, and counts the intervals that hold the truth. Run: python benchmarks/intervals.py
 """
 
 from collections.abc import Callable
