@@ -1,0 +1,124 @@
+"""How close a fitted model comes to days that it has not seen, beside two yardsticks."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from evsched.analysis.fit import History, fit_demand, is_weekend
+from evsched.model.arrivals import poisson
+from evsched.model.demand import Needs
+from evsched.model.errors import InputError
+from evsched.model.fitted import FittedDemand
+from evsched.model.units import DAY_S, HOUR_S, Floats, Ints
+
+HELD_OUT_SHARE = 0.3
+MIN_DAYS = 14
+
+_DRAWS = 20
+_INSTANTS_S = np.arange(0.125, 24, 0.25) * HOUR_S  # four in each hour
+
+
+def split(history: History) -> tuple[History, History]:
+    """The earlier days, to fit on, and the last ones: at least a week."""
+    if len(history.days) < MIN_DAYS:
+        raise InputError(
+            f"--holdout needs {MIN_DAYS} days or more, and the sessions cover {len(history.days)}."
+        )
+    held = max(7, round(HELD_OUT_SHARE * len(history.days)))
+    return history.on(history.days[:-held]), history.on(history.days[-held:])
+
+
+def compare_on(held_out: History, earlier: History) -> pd.DataFrame:
+    """A row for each measure, and a column for the held-out days and for each attempt to foresee them."""
+    demand, rng = fit_demand(earlier), np.random.default_rng(0)
+    attempts = {
+        "held out": [held_out],
+        "fitted": [_draw_fitted(demand, held_out.days, rng) for _ in range(_DRAWS)],
+        "naive": [_draw_naive(earlier, held_out.days, rng) for _ in range(_DRAWS)],
+        "earlier days": [earlier],
+    }
+    return pd.DataFrame(
+        {
+            name: pd.DataFrame(map(_describe, draws)).mean().to_dict() | _errors(draws, held_out)
+            for name, draws in attempts.items()
+        }
+    )
+
+
+def _draw_fitted(demand: FittedDemand, days: Ints, rng: np.random.Generator) -> History:
+    clock_s = _draw_arrivals(demand.hourly_shares() * demand.daily_arrivals, days, rng)
+    return History(clock_s, demand.draw(clock_s, None, rng), days)
+
+
+def _draw_naive(earlier: History, days: Ints, rng: np.random.Generator) -> History:
+    """Every day alike, and hour, energy, stay and rates each from its own histogram."""
+    per_hour = np.bincount(earlier.hour.astype(np.int64), minlength=24) / len(earlier.days)
+    clock_s = _draw_arrivals(np.tile(per_hour, (7, 1)), days, rng)
+    for_energy, for_stay, for_rates = rng.integers(len(earlier.clock_s), size=(3, len(clock_s)))
+    energy_kwh, stay_s, min_kw, max_kw = earlier.needs
+    return History(
+        clock_s, Needs(energy_kwh[for_energy], stay_s[for_stay], min_kw[for_rates], max_kw[for_rates]), days
+    )
+
+
+def _draw_arrivals(week: Floats, days: Ints, rng: np.random.Generator) -> Floats:
+    position, within_s = np.divmod(poisson(week[days % 7].ravel(), rng), DAY_S)
+    return np.asarray(days[position.astype(np.int64)] * DAY_S + within_s)
+
+
+def _describe(history: History) -> dict[str, float]:
+    cars = pd.DataFrame(history.needs._asdict())
+    stay_h, morning = cars.stay_s / HOUR_S, history.hour < 12
+    counts = pd.Series(history.day).value_counts().reindex(history.days, fill_value=0)
+    weekend = is_weekend(history.days)
+    varied = min(cars.energy_kwh.nunique(), stay_h.nunique()) > 1
+    return {
+        "cars on a weekday": counts[~weekend].mean(),
+        "  their standard deviation": counts[~weekend].std(),
+        "cars on a weekend day": counts[weekend].mean(),
+        "mean energy, kWh": cars.energy_kwh.mean(),
+        "mean stay of arrivals before noon, h": stay_h[morning].mean(),
+        "mean stay of arrivals after noon, h": stay_h[~morning].mean(),
+        "rank correlation of energy and stay": cars.energy_kwh.corr(stay_h, "spearman") if varied else np.nan,
+        "cars that cannot be full in time, %": 100 * (cars.energy_kwh > 1.001 * cars.max_kw * stay_h).mean(),
+    }
+
+
+def _errors(draws: list[History], truth: History) -> dict[str, float]:
+    def by_hour(profile: Callable[[History], Floats]) -> float:
+        """The mean error over the hours of the week, as a per cent of the true mean."""
+        true = profile(truth)
+        error = np.abs(np.mean([profile(draw) for draw in draws], axis=0) - true)
+        return float(100 * np.nansum(error) / np.nansum(true)) if np.nansum(true) else np.nan
+
+    def distance(column: str) -> float:
+        drawn = np.concatenate([getattr(draw.needs, column) for draw in draws])
+        return float(stats.ks_2samp(drawn, getattr(truth.needs, column), method="asymp").statistic)
+
+    return {
+        "error in cars present by hour, %": by_hour(_cars_present),
+        "error in uncontrolled load by hour, %": by_hour(_uncontrolled_kw),
+        "KS distance of energy": distance("energy_kwh"),
+        "KS distance of stay": distance("stay_s"),
+    }
+
+
+def _cars_present(history: History) -> Floats:
+    return _weekly_mean(history, history.needs.stay_s, np.ones(len(history.clock_s)))
+
+
+def _uncontrolled_kw(history: History) -> Floats:
+    needs = history.needs
+    return _weekly_mean(history, HOUR_S * needs.energy_kwh / needs.max_kw, needs.max_kw)
+
+
+def _weekly_mean(history: History, lasts_s: Floats, amounts: Floats) -> Floats:
+    """The total of amounts that last from each arrival, in each hour of a mean week."""
+    changes_s = np.concatenate([history.clock_s, history.clock_s + lasts_s])
+    order = np.argsort(changes_s)
+    totals = np.concatenate([[0], np.cumsum(np.concatenate([amounts, -amounts])[order])])
+    instants = totals[np.searchsorted(changes_s[order], history.days[:, None] * DAY_S + _INSTANTS_S)]
+    hours = pd.DataFrame(instants.reshape(-1, 24, 4).mean(axis=2))
+    return hours.groupby(is_weekend(history.days)).mean().reindex(is_weekend(np.arange(7))).to_numpy()

@@ -1,0 +1,49 @@
+import pytest
+from click.testing import CliRunner
+
+from evsched.cli.main import main
+from evsched.readers.demand import read_demand
+
+
+@pytest.fixture
+def fit(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def fit(*arguments, days=21):
+        rows = [f"{n},,{n * 14_400},{n * 14_400 + 9000},{5 + n % 7},4,11" for n in range(6 * days)]
+        header = "id,park,arrival_s,due_s,energy_kwh,min_kw,max_kw"
+        (tmp_path / "cars.csv").write_text("\n".join([header, *rows]))
+        return CliRunner().invoke(main, ["fit", "cars.csv", *arguments])
+
+    return fit
+
+
+def test_it_writes_a_model_and_says_where(fit):
+    result = fit("--out", "site/demand.yaml", "--first-day", "Friday")
+    assert (result.exit_code, result.stderr) == (0, "")
+    assert "126 sessions on 21 days" in result.stdout
+    assert result.stdout.splitlines()[-1].endswith("demand.yaml")
+    assert read_demand("site/demand.yaml").daily_arrivals == 6
+
+
+def test_the_holdout_needs_no_file(fit, tmp_path):
+    result = fit("--holdout")
+    assert "first 14 days and compared with the last 7" in result.stdout
+    assert "no dates" in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["cars.csv"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ([], "give --out"),
+        (["--out", "./cars.csv"], "would replace the sessions"),
+        (["--out", "."], "cannot be written"),
+        (["--out", "demand.yaml", "--holdout"], "needs 14 days"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(fit, tmp_path, arguments, message):
+    result = fit(*arguments, days=10)
+    assert result.exit_code == 2
+    assert message in result.stderr
+    assert [path.read_text()[:3] for path in tmp_path.iterdir()] == ["id,"]
