@@ -81,7 +81,7 @@ def validate(model: type[Model], document: Document) -> Model:
         faults = [(_keys_in(data, fault["loc"]), fault) for fault in error.errors()]
         first = faults[0][0]
         within = [pair for pair in faults if pair[0][: len(first)] == first]
-        keys, fault = max(within, key=lambda pair: len(pair[0]))
+        keys, fault = max(within, key=lambda pair: (len(pair[0]), not pair[1]["type"].endswith("_type")))
         raise InputError(f"{document.place(*keys)}: {_explain(fault, keys)}") from None
 
 
@@ -154,7 +154,7 @@ def _explain(fault: ErrorDetails, keys: Keys) -> str:
         return str(fault["ctx"]["error"])
     name = next((key for key in reversed(keys) if isinstance(key, str)), "the file")
     subject = f"item {keys[-1] + 1} of {name}" if keys and isinstance(keys[-1], int) else name
-    remedy = _REMEDIES.get(fault["type"].partition("_")[0], fault["msg"].replace("Input", "it", 1))
+    remedy = _REMEDIES.get(fault["type"].partition("_")[0], re.sub(r"^\w+ should", "it should", fault["msg"]))
     if fault["type"] in ("float_parsing", "int_parsing") and re.search(r"\d", str(fault["input"])):
         remedy += " without a comma or a unit"
     return f"{subject} is {_shown(fault['input'])}; {remedy}."

@@ -49,11 +49,6 @@ def read_solar(
         series = _read_plain(table, time_s, fraction)
         if peak_kw is not None or zone is not None:
             notes.append("It has seconds and fractions, so solar_peak_kw and solar_timezone are not used.")
-        if series.end_s < span_s and series.fraction[-1:].any():
-            notes.append(
-                f"It ends in daylight, at {series.end_s:,.0f} s, while cars may still be charging; "
-                "there is no sun from then on. Add rows, or end with a fraction of 0."
-            )
     if notes:
         warnings.warn(f"{path}: {' '.join(notes)}", Caution, stacklevel=2)
     return series

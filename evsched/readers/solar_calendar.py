@@ -75,7 +75,7 @@ def _source_days(time_s: Floats, days: list[date]) -> dict[date, date]:
     sources = {}
     for day in days:
         rows = rows_by_day[day.month, day.day]
-        if (day.month, day.day) == (2, 29) and day not in rows:
+        if (day.month, day.day) == (2, 29) and not rows:
             rows = rows_by_day[2, 28]
         # A stray row at the file's edge does not make a day.
         if whole := [source for source, count in rows.items() if 2 * count >= max(rows.values())]:

@@ -40,7 +40,9 @@ def is_solar_name(name: str) -> bool:
 def find_power(table: Table, names: Mapping[int, str]) -> int:
     """The column among `names` that most looks like solar power."""
     ranks = {column: _rank(name) for column, name in names.items() if not _OTHER.search(_words(name))}
-    ranks = {column: rank for column, rank in ranks.items() if _has_numbers(table, column)}
+    # A name that says nothing will do only if there is no other column of numbers.
+    numeric = [column for column in names if _has_numbers(table, column)]
+    ranks = {at: rank for at, rank in ranks.items() if numeric == [at] or (at in numeric and any(rank[:3]))}
     best = [column for column, rank in ranks.items() if rank == max(ranks.values())]
     if len(best) == 1:
         return best[0]
@@ -67,7 +69,8 @@ def to_fractions(
     values: Floats, name: str, time_s: Floats, step_s: float, peak_kw: float | None, notes: list[str]
 ) -> Floats:
     """Fractions of the peak from the values of the column `name`, in order of time."""
-    if -values.min() > 10 * values.max():
+    # One value such as -999, however often it comes, is a code for a fault and not a sign convention.
+    if len(np.unique(values[values < -10 * max(values.max(), 0)])) > 2:
         notes.append(f"{name!r} is negative when the sun shines, so its sign is turned.")
         values = -values
     words = _words(name)

@@ -21,6 +21,7 @@ _WHOLE = re.compile(r"[-+]?[0-9]{1,30}")
 _DECIMAL = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _INDENT = re.compile(r"^[ \t\xa0-]+", re.MULTILINE)
 _TAB_WIDTHS = (2, 4, 8)
+_TOO_DEEP = f"nested more than {MAX_NESTING} deep, counting aliases; flatten it."
 
 Keys = tuple[str | int, ...]
 
@@ -88,17 +89,21 @@ def _require_limits(text: str) -> None:
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, before = unclosed.pop()
             sizes[anchor] = count - before
-        if isinstance(event, yaml.NodeEvent):
-            count += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor in dict(unclosed):
+                raise _error(event, f"the anchor {event.anchor!r} contains itself; write its values out.")
+            count += sizes.get(event.anchor, 1)
+        elif isinstance(event, yaml.NodeEvent):
+            count += 1
         if len(unclosed) > MAX_NESTING:
-            raise _too_deep(event)
+            raise _error(event, _TOO_DEEP)
         if count > MAX_VALUES:
             raise _error(event, f"more than {MAX_VALUES:,} keys and values, counting aliases; shorten it.")
 
 
 def _convert(node: yaml.Node, keys: Keys, spots: dict[Keys, Spot]) -> Any:
     if len(keys) > MAX_NESTING:
-        raise _too_deep(node)
+        raise _error(node, _TOO_DEEP)
     if node.tag.rpartition(":")[2] not in ("str", "int", "float", "bool", "null", "seq", "map"):
         raise _error(node, f"the tag {node.tag!r} is not supported; remove it, or put the text in quotes.")
     spots[keys] = Spot(_line(node))
@@ -120,7 +125,7 @@ def _convert(node: yaml.Node, keys: Keys, spots: dict[Keys, Spot]) -> Any:
 def _entries(node: yaml.Node, depth: int) -> dict[str, tuple[yaml.Node, yaml.Node]]:
     """A mapping's keys and values by folded key, with those that `<<` merges in."""
     if depth > MAX_NESTING:
-        raise _too_deep(node)
+        raise _error(node, _TOO_DEEP)
     if not isinstance(node, yaml.MappingNode):
         raise _error(node, "only a mapping can be merged with '<<'; name the anchor of one.")
     for (_, before), (key, value) in pairwise(node.value):
@@ -172,16 +177,14 @@ def _syntax_error(error: yaml.YAMLError, text: str) -> InputError:
         return InputError(f"line {line}: it holds a control character; save the file as plain text.")
     mark = getattr(error, "problem_mark", None)
     cause = " ".join(filter(None, [getattr(error, "context", ""), getattr(error, "problem", "")]))
+    if mark and "nesting depth" in cause:  # libyaml looks ahead, and may meet its own limit before ours.
+        return InputError(f"line {mark.line + 1}: {_TOO_DEEP}")
     if begun := getattr(error, "context_mark", None):
         cause += f"; that began on line {begun.line + 1}"
     return InputError(
         f"line {mark.line + 1 if mark else 1}: this is not valid YAML ({cause}); check the indentation, "
         "brackets and quotes, and that a space follows each colon."
     )
-
-
-def _too_deep(part: yaml.Node | yaml.Event) -> InputError:
-    return _error(part, f"nested more than {MAX_NESTING} deep, or an alias contains itself; flatten it.")
 
 
 def _error(part: yaml.Node | yaml.Event, message: str) -> InputError:
