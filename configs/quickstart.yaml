@@ -6,8 +6,8 @@ scenarios:
     grid: grid1             # seven car parks on two 200 kW feeders; or the path of a grid file
     daily_arrivals: 1125    # synthetic cars; or `sessions: FILE` for your own
     season: summer          # synthetic sun; or `solar: FILE`
-    warmup_days: 2          # lets the parks fill before measuring starts
-    days: 7
+    # warmup_days: 2        # lets the parks fill before measuring starts
+    # days: 7               # the days measured
 
 strategies:                 # `evsched list` explains the names
   - P-FCFS                  # hand out the power of the moment: first come, first served

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import TypedDict, Unpack
@@ -41,6 +42,7 @@ class ScenarioKeys(TypedDict, total=False):
     solar: File | None
     solar_peak_kw: float | None
     solar_timezone: str | None
+    solar_start: date | str | None
     population: str
     days: float | None
     warmup_days: float | None

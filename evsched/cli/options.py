@@ -65,10 +65,9 @@ def out_option(default: str) -> Callable[[Command], Command]:
 def default_out(config: str | None) -> Path:
     """out/ and the config's name; but the config.yaml of an output folder runs in that folder."""
     from evsched.experiment.folder import is_leftover
-    from evsched.experiment.recipe import CONFIG_NAME
 
     path = Path(config or "run")
-    return path.parent if path.name == CONFIG_NAME and is_leftover(path) else OUT / path.stem
+    return path.parent if is_leftover(path) else OUT / path.stem
 
 
 def scenario_changes(assignments: Sequence[str], **flags: object) -> dict[str, object]:

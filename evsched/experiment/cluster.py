@@ -5,17 +5,24 @@ from __future__ import annotations
 import pickle
 import warnings
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import CancelledError
+from functools import partial
 from typing import Any
 
 from evsched import version
 from evsched.experiment.pool import Finished, died_too_often
-from evsched.experiment.task import Task, perform
+from evsched.experiment.task import Outcome, Task, perform
 from evsched.model.errors import Caution, InputError, located
+from evsched.model.scenario import Scenario
+from evsched.model.strategy import Strategy
 
 CONNECT_TIMEOUT_S = 10
 
 _TASKS_PER_THREAD = 2
+_BACKLOG = 32  # what makes an adaptive cluster grow
+
+_Reply = tuple[str, bytes]  # a worker's version, and its pickled outcome
 
 
 def run_on_cluster(tasks: Sequence[Task], trace: bool, address: str) -> Finished:
@@ -23,7 +30,7 @@ def run_on_cluster(tasks: Sequence[Task], trace: bool, address: str) -> Finished
     with located(f"--scheduler {address}"), _connect(address) as client:
         try:
             yield from _run(client, tasks, trace)
-        except OSError as error:
+        except (OSError, CancelledError) as error:
             raise _lost(error) from None
 
 
@@ -45,21 +52,18 @@ def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
     from distributed import as_completed
 
     remote = _remote_call()
-    versions = client.run(remote, None)
-    for worker, (theirs, _) in versions.items():
-        _require_our_version(theirs, f"worker {worker}")
-    if not versions:
-        warnings.warn("the cluster has no workers yet; waiting for them.", Caution, stacklevel=1)
+    _check_workers(client.run(remote))
+    scenarios = {scenario: _send(client, scenario) for scenario in {task.scenario for task in tasks}}
     waiting = deque(tasks)
     running: dict[Any, Task] = {}
     finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
     while waiting or running:
-        # A cluster may grow. Unfetched results fill the workers' memory, so it never gets all tasks at once.
-        room = _TASKS_PER_THREAD * sum(client.nthreads().values()) + 1
+        # Unfetched traces fill the workers' memory, so a cluster never gets all tasks at once.
+        room = _TASKS_PER_THREAD * sum(client.nthreads().values()) + _BACKLOG
         while waiting and len(running) < room:
             task = waiting.popleft()
-            call = pickle.dumps((perform, task, trace))
-            future = client.submit(remote, call, pure=False, priority=len(waiting))
+            call = pickle.dumps(partial(_perform, task.strategy, task.seed, trace))
+            future = client.submit(remote, call, scenarios[task.scenario], pure=False, priority=len(waiting))
             running[future] = task
             finished.add(future)
         for future in finished.next_batch():
@@ -67,35 +71,48 @@ def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
             yield task, _outcome(future, task)
 
 
-def _outcome(future: Any, task: Task) -> Any:
-    from concurrent.futures import CancelledError
+def _check_workers(replies: Mapping[str, _Reply]) -> None:
+    for worker, (theirs, _) in replies.items():
+        _require_our_version(theirs, f"worker {worker}")
+    if not replies:
+        warnings.warn("the cluster has no workers yet; waiting for them.", Caution, stacklevel=1)
 
+
+def _send(client: Any, scenario: Scenario) -> Any:
+    """Send a scenario once. As a task, unlike scattered data, it survives the worker that holds it."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(bytes, pickle.dumps(scenario), pure=False)
+
+
+def _perform(strategy: Strategy, seed: int, trace: bool, scenario: Scenario) -> Outcome:
+    return perform(Task(scenario, strategy, seed), trace)
+
+
+def _outcome(future: Any, task: Task) -> Any:
     from distributed import KilledWorker
 
     try:
         theirs, outcome = future.result()
     except KilledWorker:
         raise died_too_often(task) from None
-    except CancelledError as error:
-        raise _lost(error) from None
     _require_our_version(theirs, "a worker that joined later")
     return pickle.loads(outcome)
 
 
-def _remote_call() -> Callable[[bytes | None], tuple[str, bytes | None]]:
+def _remote_call() -> Callable[..., _Reply]:
     """A function that travels by value, so that it also runs where evsched is missing or different."""
     ours = _our_version()
 
-    def evsched_run(call: bytes | None) -> tuple[str, bytes | None]:
+    def evsched_run(call: bytes = b"", scenario: bytes = b"") -> _Reply:
         try:
             from evsched.version import RESULTS_VERSION, __version__
         except ImportError:
-            return "no evsched", None
+            return "no evsched", b""
         theirs = f"evsched {__version__} (results {RESULTS_VERSION})"
-        if call is None or theirs != ours:
-            return theirs, None
-        function, *arguments = pickle.loads(call)
-        return theirs, pickle.dumps(function(*arguments))
+        if not call or theirs != ours:
+            return theirs, b""
+        return theirs, pickle.dumps(pickle.loads(call)(pickle.loads(scenario)))
 
     return evsched_run
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
-from evsched.experiment.scenario_config import ScenarioConfig, find_input
+from evsched.experiment.scenario_config import FILE_KEYS, ScenarioConfig, find_input
 from evsched.experiment.seeds import parse_seeds
 from evsched.model.errors import Caution, located
 from evsched.readers.bundled import find_file
@@ -81,20 +81,26 @@ def load_config(name_or_path: str | Path) -> Config:
         warnings.warn(message, Caution, stacklevel=1)
     settings = {key: getattr(file, key) for key in Config.model_fields if key in file.model_fields_set}
     resolved = {"scenarios": _scenarios(file, document), "rules": _rules(file, document)}
-    config = Config(**settings | resolved)
+    config = Config.model_validate(settings | resolved)
     config._document = document
     return config
 
 
 def _scenarios(file: ConfigFile, document: Document) -> list[ScenarioConfig]:
-    folder, shared, scenarios = Path(document.path).parent, ScenarioConfig(), []
-    with located(document.path):
-        at_top = file.model_dump(include=set(ScenarioConfig.model_fields), exclude_unset=True)
-        shared = shared.changed(at_top, folder)
-    for position, scenario in enumerate(file.scenarios):
-        with located(document.place("scenarios", position)):
-            scenarios.append(shared.changed(scenario.model_dump(exclude_unset=True), folder))
-    return scenarios
+    shared = ScenarioConfig().changed(_given_keys(file, document))
+    return [
+        shared.changed(_given_keys(scenario, document, "scenarios", position))
+        for position, scenario in enumerate(file.scenarios)
+    ]
+
+
+def _given_keys(scenario: ScenarioConfig, document: Document, *within: str | int) -> dict[str, Any]:
+    given = scenario.model_dump(include=set(ScenarioConfig.model_fields), exclude_unset=True)
+    for key in FILE_KEYS:
+        if given.get(key) is not None:
+            with located(document.place(*within, key)):
+                given[key] = find_input(key, given[key], Path(document.path).parent)
+    return given
 
 
 def _rules(file: ConfigFile, document: Document) -> dict[str, RuleConfig]:

@@ -11,7 +11,7 @@ from evsched.model.strategy import Strategy
 from evsched.model.units import DAY_S
 
 # On the first thesis grid, which has the places a kW below.
-_SECONDS_PER_CAR = {"P": 3e-6, "S": 3e-5, "PR": 1e-4, "SR": 1e-4}
+_SECONDS_PER_CAR = {"P": 3e-6, "S": 3e-5, "PR": 5e-5, "SR": 5e-5}
 _USUAL_PLACES_PER_KW = 1.1
 _USUAL_ARRIVALS_PER_KW = 2.8
 _INTERVAL_SAVING = 8
@@ -32,7 +32,7 @@ def _seconds(strategy: Strategy, load: _Load) -> float:
     seconds = load.cars * load.crowding * _SECONDS_PER_CAR.get(strategy.scheme, _SECONDS_PER_CAR["P"])
     if strategy.reschedules:
         # The search runs only while the plan has delay, which in a crowd it always has.
-        seconds *= load.crowding * (1 + strategy.max_failures * strategy.removal) / 3
+        seconds *= 1 + load.crowding * strategy.max_failures * strategy.removal
     return seconds if strategy.ib_percent is None else seconds / _INTERVAL_SAVING
 
 

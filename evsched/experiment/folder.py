@@ -7,20 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from evsched.experiment.recipe import CONFIG_NAME, Recipe
+from evsched.experiment.recipe import CONFIG_NAME, HEADING, Recipe
 from evsched.experiment.store import STORE_NAME, Store
 from evsched.model.errors import InputError
 
 # What a command may have left that would pass as part of the next one's output, and how to tell it from a
 # user's own file of that name.
 _LEFTOVERS = {
-    CONFIG_NAME: rb"(?m)^version:",
+    CONFIG_NAME: re.escape(HEADING.encode()),
     "cars.csv": rb"^\W*scenario,strategy,seed,",
     "charging.csv": rb"^\W*scenario,strategy,seed,",
     "sun.csv": rb"^\W*scenario,seed,",
     "sweep.csv": rb"^.*scenario,strategy,",
+    "best.json": rb'"fresh_seeds"',
+    "tables.json": rb'"command": "evsched table',
     "bound.csv": rb"^\W*scenario,",
-    "report.html": rb"evsched",
+    "report.html": rb'name="generator" content="evsched',
 }
 _TABLES = ("summary", "runs", "comparisons", "cables", "delays", "cars", "charging", "sun")
 _OUTPUTS = (CONFIG_NAME, STORE_NAME, *(f"{table}.csv" for table in _TABLES))
@@ -60,7 +62,8 @@ def replacing_outputs(folder: Path, store: Store) -> Iterator[Path]:
 
 
 def is_leftover(path: Path) -> bool:
-    if not path.is_file():
+    """Whether this is a file that an earlier command wrote."""
+    if path.name not in _LEFTOVERS or not path.is_file():
         return False
     with path.open("rb") as file:
         return re.search(_LEFTOVERS[path.name], file.read(2**16)) is not None

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from evsched.experiment.config import Config, StrategySpec
-from evsched.experiment.seeds import parse_seeds
-from evsched.experiment.study import rules_of
+from evsched.experiment.study import baseline_of, rules_of
 from evsched.model.names import parse_strategy
+from evsched.readers.documents import Document, validate
 
 
 def override(
@@ -20,20 +20,17 @@ def override(
     source: str = "the command line",
 ) -> Config:
     """The config with whatever is given here in place of its own. `scenario` changes every scenario."""
-    changes: dict[str, object] = {}
+    given: dict[str, object]
+    given = {"strategies": list(strategies) or None, "seeds": seeds, "baseline": baseline, "trace": trace}
+    given = {key: value for key, value in given.items() if value is not None}
+    changes = validate(Config, Document(source, given)).model_dump(include=set(given))
+    # Parsed here, so that a fault in them is not blamed on a line of the config.
+    rules = rules_of(config)
+    chosen = [parse_strategy(spec, rules) for spec in changes.get("strategies", ())]
+    if "baseline" in changes:
+        parse_strategy(changes["baseline"], rules)
+    elif chosen and baseline_of(config) not in chosen:
+        changes["baseline"] = None
     if scenario:
         changes["scenarios"] = tuple(each.changed(scenario, source=source) for each in config.scenarios)
-    if strategies:
-        rules = rules_of(config)
-        chosen = [parse_strategy(spec, rules) for spec in strategies]
-        changes["strategies"] = tuple(strategies)
-        if config.baseline is not None and parse_strategy(config.baseline, rules) not in chosen:
-            changes["baseline"] = None
-    if baseline is not None:
-        parse_strategy(baseline, rules_of(config))  # so that a fault is not blamed on the config's line
-        changes["baseline"] = baseline
-    if seeds is not None:
-        changes["seeds"] = parse_seeds(seeds)
-    if trace is not None:
-        changes["trace"] = trace
     return config.model_copy(update=changes)

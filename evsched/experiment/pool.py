@@ -17,24 +17,40 @@ Finished = Generator[tuple[Task, Outcome], None, None]
 
 MAX_DEATHS = 3  # of workers while they have one and the same task
 
+_WORKER_START_S = 1.5
 _IDLE_S = 60  # workers outlive a batch by this long, since a search sends one batch after another
 
 
-def run_here(tasks: Sequence[Task], trace: bool) -> Finished:
-    for task in tasks:
-        yield task, perform(task, trace)
-
-
-def run_in_workers(tasks: Sequence[Task], trace: bool, jobs: int) -> Finished:
-    """Start the tasks in order and yield each as it ends. Those lost with a worker start again."""
+def run_locally(tasks: Sequence[Task], trace: bool, jobs: int | None, expected_s: float) -> Finished:
+    """Start the tasks in order and yield each as it ends. `jobs` None is all cores, where that pays."""
     waiting = deque(tasks)
+    if jobs is None and expected_s < _WORKER_START_S:
+        # Probably over before workers would be up; if not, they take the rest.
+        give_up = time.monotonic() + _WORKER_START_S
+        while waiting and time.monotonic() < give_up:
+            yield waiting[0], perform(waiting.popleft(), trace)
+    if len(waiting) > 1 and (workers := min(jobs or _cores(), len(waiting))) > 1:
+        yield from _run_in_workers(waiting, trace, workers)
+    else:
+        yield from ((task, perform(task, trace)) for task in waiting)
+
+
+def _cores() -> int:
+    """Those that this process may use, also in a container."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
+def _run_in_workers(waiting: deque[Task], trace: bool, jobs: int) -> Finished:
+    """Tasks that are lost with a worker start again."""
     running: dict[Future[Outcome], Task] = {}
     deaths: Counter[Task] = Counter()
     while waiting:
         try:
             yield from _drain(waiting, running, trace, jobs)
         except BrokenExecutor:
-            for future, task in running.items():
+            for future, task in reversed(running.items()):
                 if future.done() and not future.exception():
                     yield task, future.result()
                     continue

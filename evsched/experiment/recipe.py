@@ -1,6 +1,7 @@
 """What an output folder needs to be run again: the resolved config, and a copy of each input file."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -14,8 +15,7 @@ from evsched.readers.bundled import bundled
 from evsched.version import __version__
 
 CONFIG_NAME = "config.yaml"
-
-_HEADING = "# The settings of the results in this folder. Paths are relative to this file.\n"
+HEADING = "# Written by evsched: the settings of the results in this folder."
 
 
 @dataclass(frozen=True)
@@ -29,20 +29,19 @@ class Recipe:
     def of(cls, config: Config) -> Self:
         settings = config.model_dump(exclude_none=True)
         settings["seeds"] = format_seeds(config.seeds)
-        for scenario, written in zip(config.scenarios, settings["scenarios"], strict=True):
-            written["name"] = scenario.label
+        settings["scenarios"] = [each.resolved().model_dump(exclude_none=True) for each in config.scenarios]
         grids = {path: name for name, path in bundled("grid").items()}
         copies: dict[Path, str] = {}
         files: dict[str, bytes] = {}
-        for mapping, key in _file_settings(settings):
-            path = Path(mapping[key])
+        for container, key in _file_settings(settings):
+            path = Path(container[key])
             if path not in grids and path not in copies:
                 content = path.read_bytes()
                 copies[path] = f"inputs/{hashlib.sha256(content).hexdigest()[:12]}/{path.name}"
                 files[copies[path]] = content
-            mapping[key] = grids.get(path) or copies[path]
+            container[key] = grids.get(path) or copies[path]
         stamped = {"version": __version__} | {k: v for k, v in settings.items() if k != "version" and v != {}}
-        text = _HEADING + yaml.safe_dump(stamped, sort_keys=False, allow_unicode=True)
+        text = HEADING + "\n" + yaml.safe_dump(stamped, sort_keys=False, allow_unicode=True)
         return cls(files | {CONFIG_NAME: text.encode()}, tuple(copies))
 
     def write(self, folder: Path) -> None:
@@ -51,6 +50,12 @@ class Recipe:
             (folder / name).write_bytes(content)
 
 
-def _file_settings(settings: dict[str, Any]) -> list[tuple[dict[str, Any], str]]:
-    of_scenarios = [(each, key) for each in settings["scenarios"] for key in FILE_KEYS if key in each]
-    return of_scenarios + [(rule, "file") for rule in settings["rules"].values()]
+def _file_settings(settings: dict[str, Any]) -> Iterator[tuple[Any, str | int]]:
+    """Each place that names a file, as a container and a key into it."""
+    for scenario in settings["scenarios"]:
+        yield from ((scenario, key) for key in FILE_KEYS if key in scenario)
+    for rule in settings["rules"].values():
+        yield rule, "file"
+    for key, values in settings.get("sweep", {}).items():
+        if key in FILE_KEYS:
+            yield from ((values, position) for position, value in enumerate(values) if value is not None)

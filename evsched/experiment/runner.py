@@ -14,7 +14,7 @@ from evsched.experiment.config import Config
 from evsched.experiment.cost import estimate_seconds
 from evsched.experiment.folder import claim_folder
 from evsched.experiment.keys import run_keys
-from evsched.experiment.pool import Finished, run_here, run_in_workers
+from evsched.experiment.pool import Finished, run_locally
 from evsched.experiment.recipe import Recipe
 from evsched.experiment.results import Results, Run
 from evsched.experiment.store import STORE_NAME, Store
@@ -24,8 +24,6 @@ from evsched.model.errors import Caution, require_range
 __all__ = ["Execution", "Task", "execute"]
 
 MAX_JOBS = 1024
-
-_WORKER_START_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -94,17 +92,7 @@ def _start(tasks: Sequence[Task], seconds: float, execution: Execution) -> Finis
     from evsched.engine.simulate import prepare
 
     prepare({task.strategy for task in tasks}, _tell)
-    jobs = min(execution.jobs or _useful_jobs(seconds), len(tasks))
-    return run_here(tasks, execution.trace) if jobs == 1 else run_in_workers(tasks, execution.trace, jobs)
-
-
-def _useful_jobs(seconds: float) -> int:
-    """All cores, unless the work is done sooner than workers would start."""
-    if seconds < _WORKER_START_S:
-        return 1
-    from loky import cpu_count
-
-    return int(cpu_count())
+    return run_locally(tasks, execution.trace, execution.jobs, seconds)
 
 
 def _warn_of_short_sun(runs: Sequence[Run]) -> None:

@@ -1,31 +1,35 @@
 """The keys that describe a scenario, in a config or after --set."""
 
 from collections.abc import Iterable, Mapping
+from datetime import date
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
 from evsched.model.arrivals import ARRIVAL_PROCESSES
 from evsched.model.errors import InputError, require_range, spelled
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_PLACES, MAX_POWER_KW, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.world import POPULATIONS
-from evsched.readers.bundled import SEASONS, find_file
+from evsched.readers.bundled import SEASONS, bundled, find_file
 from evsched.readers.documents import Document, validate
 
 DEFAULT_GRID = "grid1"
 DEFAULT_DAILY_ARRIVALS = 1125
+DEFAULT_SEASON = "summer"
 MAX_SCALE = 1000
 
 FILE_KEYS = ("grid", "sessions", "demand", "solar")
 
-# Keys that cannot go together. Given later, as a flag say, each side displaces the other.
-RIVALS = (
-    (("grid",), ("cable_kw", "places", "solar_kw")),
-    (("sessions",), ("demand", "daily_arrivals", "weekly_profile")),
-    (("solar", "solar_peak_kw", "solar_timezone"), ("season",)),
-)
+# Keys that cannot go with others. Given later, as a flag say, a key displaces these.
+RIVALS = {
+    "grid": ("cable_kw", "places", "solar_kw"),
+    "cable_kw": ("grid",),
+    "sessions": ("demand", "daily_arrivals", "weekly_profile"),
+    "demand": ("sessions",),
+    "solar": ("season",),
+}
 
 
 def _range(low: float, high: float) -> AfterValidator:
@@ -42,6 +46,13 @@ def _choice(known: Iterable[str]) -> AfterValidator:
         return None if word is None else spelled(str(info.field_name), word, known)
 
     return AfterValidator(check)
+
+
+def _day(value: object) -> date | None:
+    try:
+        return None if value is None else date.fromisoformat(str(value))
+    except ValueError:
+        raise InputError(f"solar_start is {value!r}; give a date such as 2024-06-03.") from None
 
 
 def _key(default: object, description: str, choices: Iterable[str] = ()) -> Any:
@@ -87,10 +98,13 @@ class ScenarioConfig(BaseModel):
         None, "The season of the synthetic sun; by default summer.", SEASONS
     )
     solar: str | None = _key(None, "A solar file, in place of the synthetic sun.")
-    solar_peak_kw: Annotated[float | None, _range(1e-6, MAX_POWER_KW)] = _key(
+    solar_peak_kw: Annotated[float | None, _range(0.001, MAX_POWER_KW)] = _key(
         None, "The peak of the panels that a file of solar power describes."
     )
     solar_timezone: str | None = _key(None, "The time zone of that file's times, such as Europe/Amsterdam.")
+    solar_start: Annotated[date | None, BeforeValidator(_day)] = _key(
+        None, "For cars without dates, the day of that file on which they begin, such as 2024-06-03."
+    )
 
     population: Annotated[str, _choice(POPULATIONS)] = _key(
         "arrivals", "Whose delays count: the cars that arrive, or that leave, while measuring.", POPULATIONS
@@ -113,23 +127,30 @@ class ScenarioConfig(BaseModel):
             cars.append(f"{DEFAULT_DAILY_ARRIVALS if self.daily_arrivals is None else self.daily_arrivals:g}")
         return "-".join([grid, *cars])
 
-    def changed(self, changes: Mapping[str, Any], folder: Path = Path(), source: str = "settings") -> Self:
-        """The scenario with other values, which displace their rivals. New paths are relative to `folder`."""
+    def changed(self, changes: Mapping[str, Any], source: str = "settings") -> Self:
+        """The scenario with other values, which displace their rivals. Paths become absolute."""
         plain = {
             key: fspath(value) if isinstance(value, PathLike) else value for key, value in changes.items()
         }
         given = validate(ScenarioConfig, Document(source, plain)).model_dump(exclude_unset=True)
         present = {key for key, value in given.items() if value is not None}
         for key in present.intersection(FILE_KEYS):
-            given[key] = str(find_input(key, given[key], folder))
-        for sides in RIVALS:
-            for side, other in (sides, sides[::-1]):
-                if present.intersection(side):
-                    given = dict.fromkeys(other) | given
-        return self.model_copy(update=given)
+            given[key] = str(find_input(key, given[key]))
+        displaced = {rival: None for key in present for rival in RIVALS.get(key, ())}
+        return self.model_copy(update=displaced | given)
+
+    def resolved(self) -> Self:
+        """The same scenario with its name, its grid and the source of its cars and sun spelled out."""
+        defaults = {
+            "name": self.label,
+            "grid": str(bundled("grid")[DEFAULT_GRID]) if self.cable_kw is None else None,
+            "daily_arrivals": None if self.sessions or self.demand else DEFAULT_DAILY_ARRIVALS,
+            "season": None if self.solar else DEFAULT_SEASON,
+        }
+        return self.model_copy(update={k: v for k, v in defaults.items() if getattr(self, k) in (None, "")})
 
 
-def find_input(key: str, name: str, folder: Path) -> Path:
+def find_input(key: str, name: str, folder: Path = Path()) -> Path:
     """The absolute path of the file that a key names."""
     try:
         path = find_file("grid", name, folder) if key == "grid" else folder / Path(name).expanduser()

@@ -2,28 +2,34 @@
 
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
-from evsched.experiment.scenario_config import DEFAULT_DAILY_ARRIVALS, DEFAULT_GRID, RIVALS, ScenarioConfig
+from evsched.experiment.scenario_config import (
+    DEFAULT_DAILY_ARRIVALS,
+    DEFAULT_GRID,
+    DEFAULT_SEASON,
+    RIVALS,
+    ScenarioConfig,
+)
 from evsched.model.demand import Demand
 from evsched.model.errors import Caution, InputError, located
 from evsched.model.grid import ROOT, Grid, Node
 from evsched.model.limits import MAX_PLACES
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Sessions
+from evsched.model.sessions import Origin, Sessions
 from evsched.model.solar import SolarSeries
-from evsched.model.units import DAY_S
-from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
+from evsched.readers.bundled import bundled, find_file, thesis_demand, thesis_solar
+from evsched.readers.demand import read_demand
 from evsched.readers.grid import read_grid
 from evsched.readers.sessions import read_sessions
+from evsched.readers.solar import read_solar
 
 SITE = "site"
 
 # A key, and the key without which it means nothing.
-_NEEDS = {"places": "cable_kw", "solar_kw": "cable_kw", "solar_peak_kw": "solar", "solar_timezone": "solar"}
-
-# Late cars charge on after the last one was due, so a typical year's sun is laid out for this much longer.
-_SUN_MARGIN_S = 30 * DAY_S
+_NEEDS = {
+    **dict.fromkeys(("places", "solar_kw"), "cable_kw"),
+    **dict.fromkeys(("solar_peak_kw", "solar_timezone", "solar_start"), "solar"),
+}
 
 
 def build_scenario(config: ScenarioConfig) -> Scenario:
@@ -37,7 +43,7 @@ def build_scenario(config: ScenarioConfig) -> Scenario:
             name=config.label,
             grid=_adjusted(grid, config),
             demand=demand,
-            solar=thesis_solar(config.season or "summer"),
+            solar=thesis_solar(config.season or DEFAULT_SEASON),
             daily_arrivals=daily_arrivals,
             arrival_process=config.arrival_process,
             population=config.population,
@@ -46,7 +52,7 @@ def build_scenario(config: ScenarioConfig) -> Scenario:
             fixed_kw=config.fixed_kw,
             weekly_profile=config.weekly_profile,
         )
-    return replace(scenario, solar=_solar(Path(config.solar), config, scenario)) if config.solar else scenario
+    return replace(scenario, solar=_solar(config.solar, config, scenario)) if config.solar else scenario
 
 
 def _require_consistent(config: ScenarioConfig) -> None:
@@ -55,17 +61,20 @@ def _require_consistent(config: ScenarioConfig) -> None:
         if key in given and needed not in given:
             scale = f", or change a grid with {key.removesuffix('_kw')}_scale" if needed == "cable_kw" else ""
             raise InputError(f"{key} goes with {needed}; give that too{scale}.")
-    for sides in RIVALS:
-        one, other = ([key for key in side if key in given] for side in sides)
-        if one and other:
-            raise InputError(f"{one[0]} and {other[0]} exclude each other; keep one of them.")
+    for key in given:
+        for rival in RIVALS.get(key, ()):
+            if rival in given:
+                remedy = "drop one, or make a demand model of the sessions with `evsched fit`"
+                raise InputError(
+                    f"{key} and {rival} exclude each other; {remedy if key == 'sessions' else 'drop one'}."
+                )
     if "cable_kw" in given and "places" not in given and config.places_scale != 1:
         raise InputError("places_scale has no places to scale; give places too.")
 
 
 def _grid(config: ScenarioConfig) -> Grid:
     if config.cable_kw is None:
-        return read_grid(find_file("grid", config.grid or DEFAULT_GRID))
+        return read_grid(find_file("grid", config.grid) if config.grid else bundled("grid")[DEFAULT_GRID])
     places = MAX_PLACES if config.places is None else config.places
     return Grid(SITE, (Node(SITE, ROOT, config.cable_kw, places, share=1, solar_kw=config.solar_kw or 0),))
 
@@ -78,33 +87,26 @@ def _adjusted(grid: Grid, config: ScenarioConfig) -> Grid:
 def _demand(config: ScenarioConfig) -> tuple[Demand | Sessions, float | None]:
     """The source of the cars, and their number a day."""
     if config.sessions:
-        sessions = read_sessions(Path(config.sessions))
-        # On a site of one park, whichever station a car went to is in that park.
-        return sessions if config.cable_kw is None else replace(sessions, park=[SITE] * len(sessions)), None
-    demand: Demand = thesis_demand()
-    usual: float = DEFAULT_DAILY_ARRIVALS
-    if config.demand:
-        from evsched.readers.demand import read_demand
-
-        demand = fitted = read_demand(Path(config.demand))
-        usual = fitted.daily_arrivals
-    return demand, usual if config.daily_arrivals is None else config.daily_arrivals
+        sessions = read_sessions(config.sessions)
+        if config.cable_kw is not None:  # whichever station a car went to, it is in the site's one park
+            sessions = replace(sessions, park=[SITE] * len(sessions))
+        return sessions, None
+    fitted = read_demand(config.demand) if config.demand else None
+    usual = fitted.daily_arrivals if fitted else DEFAULT_DAILY_ARRIVALS
+    return fitted or thesis_demand(), usual if config.daily_arrivals is None else config.daily_arrivals
 
 
-def _solar(path: Path, config: ScenarioConfig, scenario: Scenario) -> SolarSeries:
-    from evsched.readers.solar import read_solar
-
-    origin, last_s = None, scenario.window_s[1]
+def _solar(path: str, config: ScenarioConfig, scenario: Scenario) -> SolarSeries:
+    origin, span_s = None, scenario.window_s[1]
     if isinstance(scenario.demand, Sessions):
-        origin, last_s = scenario.demand.origin, float(scenario.demand.due_s.max(initial=0))
-    series = read_solar(
-        path,
-        origin=origin,
-        span_s=last_s + _SUN_MARGIN_S,
-        peak_kw=config.solar_peak_kw,
-        timezone=config.solar_timezone,
-    )
+        origin, span_s = scenario.demand.origin, float(scenario.demand.due_s.max(initial=0))
+    if config.solar_start is not None:
+        if origin is not None:
+            raise InputError(f"{config.sessions}: these sessions begin on {origin.day}; drop solar_start.")
+        origin = Origin(config.solar_start)
     if config.cable_kw is not None and config.solar_kw is None:
-        message = f"scenario {scenario.name!r} has no panels for {path.name} to shine on; give solar_kw."
+        message = f"scenario {scenario.name!r} has no panels for the solar file to shine on; give solar_kw."
         warnings.warn(message, Caution, stacklevel=1)
-    return series
+    return read_solar(
+        path, origin=origin, span_s=span_s, peak_kw=config.solar_peak_kw, timezone=config.solar_timezone
+    )

@@ -115,7 +115,9 @@ class Store:
                 "SELECT count(*) FROM sqlite_master",
             )
         )
-        if not (application or version or tables):
+        if (
+            not (application or version or tables) and self.path.stat().st_size != 1
+        ):  # SQLite ignores one byte
             return True
         if application == _APPLICATION_ID and version > FORMAT_VERSION:
             raise InputError(
