@@ -57,15 +57,11 @@ def shares(runs: pd.DataFrame, size: int) -> dict[str, float]:
         found[f"{metric}, {BASELINE}"] = covered(method, np.asarray(runs[metric, BASELINE], float), picks)
     for name in OTHERS:
         difference = delay[name] - base
-        sample = difference[picks]
-        bounds = intervals.difference_interval(intervals.estimate(sample), np.abs(sample).mean(axis=1))
+        total = intervals.estimate((delay[name] + base)[picks])
+        bounds = intervals.difference_interval(intervals.estimate(difference[picks]), total)
         found[f"paired, {name}"] = holds(bounds, difference.mean())
         found[f"paired, {name}, Student's interval"] = covered(student_interval, difference, picks)
-    # With the two swapped at random in each seed, neither strategy is better.
-    swapped = (delay[OTHERS[0]] - base)[picks] * rng.choice([-1, 1], picks.shape)
-    found["clear verdict between equals"] = float(
-        np.mean(intervals.p_value(intervals.estimate(swapped)) < 0.05)
-    )
+        found[f"paired, {name}, clear verdict"] = 1 - holds(bounds, 0)
     allowed = chance_range(intervals.estimate(base[picks]), np.array(float(size)))
     for factor in (1, 3, 10):
         found[f"table agrees with {factor} x our delay"] = holds(

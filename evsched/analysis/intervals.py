@@ -1,8 +1,8 @@
 """95% intervals for a mean over seeds, from its standard error. All functions work on arrays.
 
 Delay is so skewed that a sample usually misses the rare bad week, and its mean and its spread are then
-both too low. Student's interval is therefore taken on the scale of the mean's logarithm. That keeps it
-above 0, stretches it upwards as far as the seeds disagree, and changes nothing where they agree.
+both too low. Student's interval is therefore taken on the scale of the mean's logarithm and stretched as
+far as the seeds disagree. Where they agree, it stays Student's. docs/statistics.md has the coverage.
 """
 
 from typing import NamedTuple
@@ -30,6 +30,11 @@ class Estimate(NamedTuple):
         """Half the width of Student's interval."""
         return student_quantile(self.seeds - 1) * self.error
 
+    @property
+    def unsteadiness(self) -> Floats:
+        """The error as a part of the mean: 0 if the seeds agree, and 1 if one of them supplies it all."""
+        return ratio(self.error, self.mean)
+
 
 def estimate(samples: ArrayLike) -> Estimate:
     """The mean along the last axis, which holds the seeds."""
@@ -41,37 +46,39 @@ def estimate(samples: ArrayLike) -> Estimate:
 
 def mean_interval(found: Estimate) -> tuple[Floats, Floats]:
     """For a quantity that is never negative."""
-    factor = np.exp(ratio(found.margin, found.mean))
-    return found.mean / factor, found.mean * factor
+    down, up = _factors(ratio(found.margin, found.mean), found.unsteadiness)
+    return found.mean / down, found.mean * up
 
 
 def percent_interval(found: Estimate) -> tuple[Floats, Floats]:
     """For a quantity from 0 to 100: the same, on the scale of its log odds."""
     rest = 100 - found.mean
-    factor = np.exp(ratio(100 * found.margin, found.mean * rest))
-    low, high = (100 * found.mean / (found.mean + rest * odds) for odds in (factor, 1 / factor))
-    return np.minimum(low, found.mean), np.maximum(high, found.mean)
+    down, up = _factors(ratio(100 * found.margin, found.mean * rest), found.unsteadiness)
+    low, high = (100 * found.mean / (found.mean + rest * odds) for odds in (down, 1 / up))
+    return np.minimum(low, found.mean), np.clip(high, found.mean, 100)
 
 
-def difference_interval(found: Estimate, mean_size: Floats) -> tuple[Floats, Floats]:
-    """For paired differences whose absolute values average `mean_size`.
+def difference_interval(difference: Estimate, total: Estimate) -> tuple[Floats, Floats]:
+    """For two strategies on the same seeds, from their difference and their sum in each.
 
-    The end towards 0 is Student's, so the interval leaves out 0 just when the paired t-test says so.
-    The far end, where a missed bad week would lie, is stretched as in `mean_interval`.
+    In a bad week that the seeds missed, either could be the worse one. So both ends are stretched, by
+    the factor by which the logarithmic scale stretches the upper end for the sum.
     """
-    near = found.margin
-    far = mean_size * np.expm1(ratio(near, mean_size))
-    return found.mean - np.where(found.mean < 0, far, near), found.mean + np.where(found.mean > 0, far, near)
+    spread = np.maximum(total.unsteadiness, ROUNDING)
+    margin = difference.error * np.expm1(student_quantile(difference.seeds - 1) * spread) / spread
+    return difference.mean - margin, difference.mean + margin
 
 
-def p_value(found: Estimate) -> Floats:
-    """Student's two-sided test of a mean of 0."""
-    if not np.any(found.seeds > 1):
-        return np.full_like(found.mean, np.nan)
+def p_value(difference: Estimate, total: Estimate) -> Floats:
+    """1 minus the level at which `difference_interval` would just reach 0."""
+    if not np.any(difference.seeds > 1):
+        return np.full_like(difference.mean, np.nan)
     from scipy.special import stdtr
 
-    certain = (found.error == 0) & (found.mean != 0)
-    return np.where(certain, 0.0, 2 * stdtr(found.seeds - 1, -np.abs(ratio(found.mean, found.error))))
+    spread = np.maximum(total.unsteadiness, ROUNDING)
+    errors = np.log1p(np.abs(ratio(difference.mean, difference.error)) * spread) / spread
+    certain = (difference.error == 0) & (difference.mean != 0)
+    return np.where(certain, 0.0, 2 * stdtr(difference.seeds - 1, -errors))
 
 
 def holm(p_values: ArrayLike) -> Floats:
@@ -95,3 +102,8 @@ def student_quantile(freedom: ArrayLike, level: float = LEVEL) -> Floats:
 def ratio(above: Floats, below: Floats) -> Floats:
     """The quotient, or 0 where `below` is 0. A NaN stays one."""
     return np.asarray(above / np.where(below == 0, np.inf, below), dtype=float)
+
+
+def _factors(log_margin: Floats, unsteadiness: Floats) -> tuple[Floats, Floats]:
+    """Downwards and upwards. The upper end allows for a spread that the sample understates."""
+    return np.exp(log_margin), np.exp(log_margin * (1 + unsteadiness))

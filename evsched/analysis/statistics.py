@@ -115,7 +115,7 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
     ours, theirs = pairs[metric], pairs[f"baseline_{metric}"]
     change = (ours - theirs).mask(np.isclose(ours, theirs, intervals.ROUNDING, intervals.ROUNDING), 0.0)
     gain = change if metric in HIGHER_IS_BETTER else -change
-    groups = pairs.assign(change=change, size=change.abs(), win=gain > 0, loss=gain < 0, gain=gain)
+    groups = pairs.assign(change=change, total=ours + theirs, win=gain > 0, loss=gain < 0, gain=gain)
     table = groups.groupby(KEYS, sort=False).agg(
         baseline=("baseline_strategy", "first"),
         seeds=("seed", "size"),
@@ -123,7 +123,8 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
         baseline_mean=(f"baseline_{metric}", "mean"),
         difference=("change", "mean"),
         error=("change", "sem"),
-        size=("size", "mean"),
+        total=("total", "mean"),
+        total_error=("total", "sem"),
         gain=("gain", "mean"),
         wins=("win", "sum"),
         losses=("loss", "sum"),
@@ -131,8 +132,9 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
         baseline_feasible=("baseline_feasible", "min"),
     )
     found = intervals.Estimate(*table[["difference", "error", "seeds"]].to_numpy(float).T)
-    low, high = intervals.difference_interval(found, table["size"].to_numpy(float))
-    p_values = intervals.p_value(found)
+    total = intervals.Estimate(*table[["total", "total_error", "seeds"]].to_numpy(float).T)
+    low, high = intervals.difference_interval(found, total)
+    p_values = intervals.p_value(found, total)
     return (
         table.astype({"feasible": int, "baseline_feasible": int})
         .reset_index()
@@ -153,7 +155,7 @@ def _verdicts(rows: pd.DataFrame) -> list[str]:
     cases = {
         "infeasible": rows["feasible"] == 0,
         "too few seeds": rows["seeds"] < 2,
-        "same": rows["size"] == 0,
+        "same": rows["wins"] + rows["losses"] == 0,
         "better": clear & (rows["gain"] > 0),
         "worse": clear,
     }

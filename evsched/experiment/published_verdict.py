@@ -40,7 +40,6 @@ def judge(rows: pd.DataFrame, delay_error: Floats) -> pd.DataFrame:
 
 
 def chance_range(ours: intervals.Estimate, runs: Floats) -> tuple[Floats, Floats]:
-    """Where the mean delay of `runs` other seeds of the same model should lie, 95 times in 100."""
-    both_errors = ours.error * np.sqrt(1 + ours.seeds / runs)
-    low, high = intervals.mean_interval(ours._replace(error=both_errors))
-    return np.maximum(low - NEGLIGIBLE_DELAY_S, 0), high + NEGLIGIBLE_DELAY_S
+    """Where the mean delay of `runs` other seeds should lie: Student's interval for the log of the ratio."""
+    factor = np.exp(intervals.ratio(ours.margin, ours.mean) * np.sqrt(1 + ours.seeds / runs))
+    return np.maximum(ours.mean / factor - NEGLIGIBLE_DELAY_S, 0), ours.mean * factor + NEGLIGIBLE_DELAY_S

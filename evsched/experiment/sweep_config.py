@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -141,10 +142,10 @@ def _require_usable(axes: Mapping[str, object], fixed: Collection[str]) -> None:
         )
     for key in (key for key in fixed if key in axes):
         raise InputError(f"{key} is swept, so a flag cannot fix it; change the sweep or drop the flag.")
-    for sides in RIVALS:
-        one, other = ([key for key in side if key in axes or key in fixed] for side in sides)
-        if one and other:
-            raise InputError(f"{one[0]} and {other[0]} exclude each other; keep one of them.")
+    given = [*axes, *fixed]
+    for key, rival in product(given, given):
+        if rival in RIVALS.get(key, ()):
+            raise InputError(f"{key} and {rival} exclude each other; keep one of them.")
 
 
 def _require_reachable(target: Target, axes: Mapping[str, tuple[Any, ...]], searching: bool) -> None:

@@ -37,7 +37,7 @@ def number(value: float, sign: str = "") -> str:
     size = abs(value)
     if size == 0:
         return "0"
-    if size >= 1e9 or size < 0.001:
+    if size >= 1e7 or size < 0.001:
         return f"{value:{sign}.1e}"
     decimals = 0 if size >= 99.95 else 1 if size >= 0.995 else 2 if size >= 0.01 else 3
     return f"{value:{sign},.{decimals}f}"

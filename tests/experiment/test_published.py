@@ -5,6 +5,7 @@ import pytest
 from evsched.analysis.intervals import estimate
 from evsched.experiment.published import Row, all_tables, choose_tables, figures, flaws
 from evsched.experiment.published_results import count_verdicts, reproduce
+from evsched.experiment.published_run import published_scenario, seeds_by_row
 from evsched.experiment.published_verdict import chance_range
 from evsched.model.errors import InputError
 from evsched.model.names import parse_strategy, short_name
@@ -122,3 +123,16 @@ def test_shared_rows_count_once():
     runs = runs_like_the_published(all_tables()["C9"])
     counts = count_verdicts([reproduce(table, runs) for table in choose_tables(["C9", "8"])])
     assert list(counts.values()) == [15, 0, 2]
+
+
+def test_a_shared_row_gets_the_seeds_that_every_table_needs():
+    assert seeds_by_row(choose_tables(["C5", "10"]))[Row("C5", "SR-EDD-LSTA")] == range(1, 7)
+    assert sum(map(len, seeds_by_row(choose_tables(["all"])).values())) == figures()["runs"].clip(5).sum()
+
+
+@pytest.mark.parametrize("name", [f"C{number}" for number in range(1, 11)])
+def test_the_bundled_configs_are_the_published_scenarios(name):
+    scenario, row = published_scenario(name), figures().loc[name].fillna(0).iloc[0]
+    assert (scenario.name, scenario.arrival_process, scenario.population) == (name, "published", "departures")
+    ours = [scenario.grid.name, scenario.daily_arrivals, scenario.fixed_kw or 0]
+    assert ours == list(row[["grid", "daily_arrivals", "fixed_kw"]])
