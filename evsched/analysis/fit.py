@@ -39,6 +39,13 @@ class History(NamedTuple):
     def hour(self) -> Floats:
         return self.clock_s % DAY_S / HOUR_S
 
+    def cars_by_day(self) -> Ints:
+        return np.bincount(np.searchsorted(self.days, self.day), minlength=len(self.days))
+
+    def cars_by_hour(self) -> Floats:
+        """The mean number that arrive in each hour of a day."""
+        return np.bincount(self.hour.astype(np.int64), minlength=24) / len(self.days)
+
     def on(self, days: Ints) -> History:
         """Only these days."""
         keep = np.isin(self.day, days)
@@ -71,9 +78,11 @@ def fit_demand(history: History) -> FittedDemand:
     weekend = is_weekend(history.day)
     kept = np.concatenate([_examples(history, np.flatnonzero(weekend == kind)) for kind in (False, True)])
     energy_kwh, stay_s, min_kw, max_kw = (column[kept] for column in history.needs)
+    weekdays, weekends = (_days_of_kind(history, kind) for kind in (False, True))
     # Each is rounded in the direction that cannot make a car late.
     return FittedDemand(
-        arrivals=np.array([_hourly_arrivals(history, kind) for kind in (False, True)]).round(6),
+        arrivals=np.array([weekdays.cars_by_hour(), weekends.cars_by_hour()]).round(6),
+        day_factors=(_day_factors(weekdays), _day_factors(weekends)),
         weekend=weekend[kept],
         hour=_rounded_down(history.hour[kept]),
         energy_kwh=_rounded_down(energy_kwh),
@@ -83,10 +92,18 @@ def fit_demand(history: History) -> FittedDemand:
     )
 
 
-def _hourly_arrivals(history: History, weekend: bool) -> Floats:
+def _days_of_kind(history: History, weekend: bool) -> History:
     days = history.days[is_weekend(history.days) == weekend]
-    alike = history.on(days if len(days) else history.days)
-    return np.bincount(alike.hour.astype(np.int64), minlength=24) / len(alike.days)
+    return history.on(days if len(days) else history.days)
+
+
+def _day_factors(history: History) -> Floats:
+    """How busy each day was, less the part of the variation that Poisson arrivals will add again."""
+    counts = history.cars_by_day()
+    if len(counts) < 2 or counts.var(ddof=1) <= counts.mean():
+        return np.ones(1)
+    real = np.sqrt(1 - counts.mean() / counts.var(ddof=1))
+    return np.asarray(np.sort(1 + real * (counts / counts.mean() - 1)).round(3))
 
 
 def _examples(history: History, cars: Ints) -> Ints:

@@ -48,14 +48,14 @@ def compare_on(held_out: History, earlier: History) -> pd.DataFrame:
 
 
 def _draw_fitted(demand: FittedDemand, days: Ints, rng: np.random.Generator) -> History:
-    clock_s = _draw_arrivals(demand.hourly_shares() * demand.daily_arrivals, days, rng)
+    busy = demand.daily_arrivals * demand.draw_days(int(days[-1]) + 1, rng)[days]
+    clock_s = _draw_arrivals(demand.hourly_shares()[days % 7] * busy[:, None], days, rng)
     return History(clock_s, demand.draw(clock_s, None, rng), days)
 
 
 def _draw_naive(earlier: History, days: Ints, rng: np.random.Generator) -> History:
     """Every day alike, and hour, energy, stay and rates each from its own histogram."""
-    per_hour = np.bincount(earlier.hour.astype(np.int64), minlength=24) / len(earlier.days)
-    clock_s = _draw_arrivals(np.tile(per_hour, (7, 1)), days, rng)
+    clock_s = _draw_arrivals(np.tile(earlier.cars_by_hour(), len(days)), days, rng)
     for_energy, for_stay, for_rates = rng.integers(len(earlier.clock_s), size=(3, len(clock_s)))
     energy_kwh, stay_s, min_kw, max_kw = earlier.needs
     return History(
@@ -63,15 +63,15 @@ def _draw_naive(earlier: History, days: Ints, rng: np.random.Generator) -> Histo
     )
 
 
-def _draw_arrivals(week: Floats, days: Ints, rng: np.random.Generator) -> Floats:
-    position, within_s = np.divmod(poisson(week[days % 7].ravel(), rng), DAY_S)
+def _draw_arrivals(per_hour: Floats, days: Ints, rng: np.random.Generator) -> Floats:
+    position, within_s = np.divmod(poisson(per_hour.ravel(), rng), DAY_S)
     return np.asarray(days[position.astype(np.int64)] * DAY_S + within_s)
 
 
 def _describe(history: History) -> dict[str, float]:
     cars = pd.DataFrame(history.needs._asdict())
     stay_h, morning = cars.stay_s / HOUR_S, history.hour < 12
-    counts = pd.Series(history.day).value_counts().reindex(history.days, fill_value=0)
+    counts = pd.Series(history.cars_by_day())
     weekend = is_weekend(history.days)
     varied = min(cars.energy_kwh.nunique(), stay_h.nunique()) > 1
     return {

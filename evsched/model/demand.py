@@ -27,6 +27,9 @@ class Demand(Protocol):
     def hourly_shares(self) -> Floats:
         """For the 7 x 24 hours from Monday, the expected arrivals as a share of an average day's."""
 
+    def draw_days(self, days: int, rng: np.random.Generator) -> Floats:
+        """How busy each day from a Monday turns out: factors on its arrivals, 1 on average."""
+
     def draw(self, arrival_s: Floats, fixed_kw: float | None, rng: np.random.Generator) -> Needs:
         """The needs of cars that arrive at these times. Later cars must not change earlier ones."""
 
@@ -48,6 +51,9 @@ class ThesisDemand:
 
     def hourly_shares(self) -> Floats:
         return np.tile(self.arrival_weights / self.arrival_weights.sum(), (7, 1))
+
+    def draw_days(self, days: int, rng: np.random.Generator) -> Floats:
+        return np.ones(days)
 
     def draw(self, arrival_s: Floats, fixed_kw: float | None, rng: np.random.Generator) -> Needs:
         for_rates, for_energy, within_kwh, for_stay, within_hour = rng.random((len(arrival_s), 5)).T

@@ -24,11 +24,13 @@ _SMALLEST_POOL = 10
 class FittedDemand:
     """`arrivals` is the mean number in each hour of a weekday and of a weekend day: 2 rows of 24.
 
+    Each day's arrivals are multiplied by one of the `day_factors` for its kind, since busy days decide delay.
     The other arrays describe the example sessions. A copy's energy and stay are multiplied by one factor,
     whose logarithm has the standard deviation `spread`, so that a short log still gives varied cars.
     """
 
     arrivals: Floats
+    day_factors: tuple[Floats, Floats]
     weekend: Bools
     hour: Floats
     energy_kwh: Floats
@@ -52,6 +54,11 @@ class FittedDemand:
 
     def hourly_shares(self) -> Floats:
         return np.asarray(self.arrivals[KIND_OF_DAY] / self.daily_arrivals)
+
+    def draw_days(self, days: int, rng: np.random.Generator) -> Floats:
+        uniforms = rng.random(days)
+        drawn = [pool[(uniforms * len(pool)).astype(np.int64)] / pool.mean() for pool in self.day_factors]
+        return np.asarray(np.choose(np.resize(KIND_OF_DAY, days), drawn))
 
     def draw(self, arrival_s: Floats, fixed_kw: float | None, rng: np.random.Generator) -> Needs:
         for_example, for_factor = rng.spawn(2)

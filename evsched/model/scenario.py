@@ -114,7 +114,9 @@ class Scenario:
 
     def _draw_cars(self, demand: Demand, seed: int) -> Cars:
         week = demand.hourly_shares() * np.array(self.weekly_profile or (1,) * 7)[:, None]
-        per_hour = np.resize(week * (self.daily_arrivals or 0), math.ceil(self._arrivals_end_s / HOUR_S))
+        hours = math.ceil(self._arrivals_end_s / HOUR_S)
+        busy = demand.draw_days(math.ceil(hours / 24), Stream.DAYS.rng(seed))
+        per_hour = np.resize(week * (self.daily_arrivals or 0), hours) * np.repeat(busy, 24)[:hours]
         arrival_s = ARRIVAL_PROCESSES[self.arrival_process](per_hour, Stream.ARRIVALS.rng(seed))
         arrival_s = arrival_s[arrival_s < self._arrivals_end_s]
         needs = demand.draw(arrival_s, self.fixed_kw, Stream.NEEDS.rng(seed))

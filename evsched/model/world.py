@@ -22,6 +22,7 @@ class Stream(IntEnum):
     PARKS = 2
     SOLAR = 3
     SCHEDULER = 4
+    DAYS = 5
 
     def rng(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.value, seed])

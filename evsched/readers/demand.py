@@ -31,6 +31,7 @@ class _Day(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     arrivals: Annotated[list[float], Field(min_length=24, max_length=24)]
+    day_factors: list[float]
     examples: list[Annotated[list[float], Field(min_length=5, max_length=5)]]
 
 
@@ -53,10 +54,13 @@ def read_demand(path: Path | str) -> FittedDemand:
     with located(document.place("spread")):
         require_range("spread", file.spread, 0, 1)
     days = [file.weekday, file.weekend]
+    for day, kind in zip(days, DAY_KINDS, strict=True):
+        _check_arrivals(day, kind, document)
     examples = [_checked_examples(day, kind, document) for day, kind in zip(days, DAY_KINDS, strict=True)]
     with located(path):
         return FittedDemand(
             arrivals=np.array([day.arrivals for day in days]),
+            day_factors=(np.array(file.weekday.day_factors), np.array(file.weekend.day_factors)),
             weekend=np.repeat([False, True], [len(rows) for rows in examples]),
             spread=file.spread,
             **dict(zip(_EXAMPLE_RANGES, np.concatenate(examples).T.copy(), strict=True)),
@@ -70,6 +74,7 @@ def write_demand(demand: FittedDemand, description: str, path: Path | str) -> No
     days = {
         kind: {
             "arrivals": demand.arrivals[row].tolist(),
+            "day_factors": demand.day_factors[row].tolist(),
             "examples": examples[demand.weekend == row].tolist(),
         }
         for row, kind in enumerate(DAY_KINDS)
@@ -80,7 +85,11 @@ def write_demand(demand: FittedDemand, description: str, path: Path | str) -> No
     lines = [yaml.safe_dump(head, allow_unicode=True, sort_keys=False, width=1000).strip()]
     for kind, day in days.items():
         lines += [f"{kind}:", "  # The mean number of arrivals in each hour from midnight."]
-        lines += [f"  arrivals: {day['arrivals']}", f"  # Sessions to copy: {', '.join(_EXAMPLE_RANGES)}."]
+        lines += [f"  arrivals: {day['arrivals']}", "  # How busy a day can be; each day draws one of these."]
+        lines += [
+            f"  day_factors: {day['day_factors']}",
+            f"  # Sessions to copy: {', '.join(_EXAMPLE_RANGES)}.",
+        ]
         lines += ["  examples:" if day["examples"] else "  examples: []"]
         lines += [f"    - {example}" for example in day["examples"]]
     write_text("\n".join(lines) + "\n", path)
@@ -98,10 +107,18 @@ def _require_version(document: Document) -> None:
         )
 
 
-def _checked_examples(day: _Day, kind: str, document: Document) -> Floats:
+def _check_arrivals(day: _Day, kind: str, document: Document) -> None:
     for hour, count in enumerate(day.arrivals):
         with located(document.place(kind, "arrivals", hour)):
             require_range(f"arrivals in hour {hour}", count, 0, MAX_CARS / 24)
+    with located(document.place(kind, "day_factors")):
+        for factor in day.day_factors:
+            require_range("one of day_factors", factor, 0, MAX_DAYS)
+        if not any(day.day_factors):
+            raise InputError("day_factors has no number above 0; give [1] for days that are all alike.")
+
+
+def _checked_examples(day: _Day, kind: str, document: Document) -> Floats:
     examples = np.array(day.examples, dtype=np.float64).reshape(-1, len(_EXAMPLE_RANGES))
     lowest, highest = np.array(list(_EXAMPLE_RANGES.values())).T
     sound = ((examples >= lowest) & (examples <= highest)).all(axis=1) & (examples[:, -2] <= examples[:, -1])

@@ -66,6 +66,14 @@ def test_drawn_cars_keep_their_hour_energy_stay_and_rates_together_at_any_scale(
     assert (cars.energy_kwh <= cars.max_kw * stay_h).all()
 
 
+def test_days_vary_as_much_as_they_did_in_the_log():
+    # Weekdays have 9 or 27 cars: a standard deviation of 9, where Poisson arrivals alone would give 4.2.
+    demand = fit_demand(history_of(log(office(range(70)) + office(range(0, 70, 2), scale=2))))
+    cars = cars_of(demand, daily_arrivals=demand.daily_arrivals, warmup_days=0, days=2098)
+    weekdays = np.bincount((cars.arrival_s // DAY_S).astype(int), minlength=2100).reshape(-1, 7)[:, :5]
+    assert (weekdays.mean(), weekdays.std()) == pytest.approx((18, 9), rel=0.04)
+
+
 def test_a_car_that_only_just_filled_up_is_not_made_late():
     demand = fit_demand(
         history_of(log([(day, (9.1, 10.00049, 0.7004, 10.00049 / 0.7004)) for day in range(7)]))
@@ -74,7 +82,7 @@ def test_a_car_that_only_just_filled_up_is_not_made_late():
 
 
 def test_a_longer_run_begins_like_a_shorter_one_and_a_fixed_rate_keeps_the_stays():
-    demand = fit_demand(history_of(log(office(range(14)))))
+    demand = fit_demand(history_of(log(office(range(14)) + office([1, 5], scale=4))))
     short, long = cars_of(demand, daily_arrivals=50), cars_of(demand, daily_arrivals=50, days=20, fixed_kw=9)
     np.testing.assert_equal(long.due_s[: len(short)], short.due_s)
     assert set(long.min_kw) == set(long.max_kw) == {9}

@@ -14,6 +14,7 @@ def test_a_file_of_version_1_opens():
     demand = read_demand(VERSION_1)
     assert (demand.daily_arrivals, demand.spread, demand.highest_min_kw) == (10, 0.05, 6)
     assert demand.hourly_shares()[[0, 4, 5, 6], [8, 13, 11, 8]].tolist() == [0.6, 0.3, 0.25, 0]
+    assert [pool.tolist() for pool in demand.day_factors] == [[0.5, 1.25, 1.25], [1]]
     assert demand.weekend.tolist() == [False, False, False, True]
     columns = (demand.hour, demand.energy_kwh, demand.stay_h, demand.min_kw, demand.max_kw)
     assert [column[2] for column in columns] == [13.1, 6.25, 2, 1.4, 3.7]
@@ -36,9 +37,11 @@ def test_what_is_written_is_read_back(tmp_path, name, weekend):
         ("spread: 0.05", "spread: -1", "line 5: spread is -1"),
         ("2.5, 6, 1.5", "2.5, 6", "line 7: arrivals is a list; it should have at least 24 items"),
         ("2.5, 6,", "2.5, -6,", "line 7: arrivals in hour 8 is -6"),
-        ("12.0", "nan", "line 10: energy_kwh is nan"),
-        ("1.4, 3.7", "3.7, 1.4", "line 11: min_kw 3.7 is above max_kw 1.4"),
-        ("6.0, 22.0", "6.0", "line 15: item 1 of examples"),
+        ("0.5, 1.25", "-0.5, 1.25", "line 8: one of day_factors is -0.5"),
+        ("[1]", "[]", "line 15: day_factors has no number above 0"),
+        ("12.0", "nan", "line 11: energy_kwh is nan"),
+        ("1.4, 3.7", "3.7, 1.4", "line 12: min_kw 3.7 is above max_kw 1.4"),
+        ("6.0, 22.0", "6.0", "line 17: item 1 of examples"),
     ],
 )
 def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
