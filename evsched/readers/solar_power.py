@@ -42,7 +42,8 @@ def find_power(table: Table, names: Mapping[int, str]) -> int:
     ranks = {column: _rank(name) for column, name in names.items() if not _OTHER.search(_words(name))}
     # A name that says nothing will do only if there is no other column of numbers.
     numeric = [column for column in names if _has_numbers(table, column)]
-    ranks = {at: rank for at, rank in ranks.items() if numeric == [at] or (at in numeric and any(rank[:3]))}
+    ranks = {at: rank for at, rank in ranks.items() if numeric == [at] or any(rank[:3])}
+    ranks = {column: (column in numeric, *rank) for column, rank in ranks.items()}
     best = [column for column, rank in ranks.items() if rank == max(ranks.values())]
     if len(best) == 1:
         return best[0]

@@ -41,6 +41,7 @@ class Parsed(NamedTuple):
 def parse_yaml(text: str) -> Parsed:
     """The values of one document. An InputError's message begins with the line."""
     text = re.sub(r"\r\n?", "\n", text)
+    text = re.sub("(?<=[:,])\xa0", " ", text)  # Text copied from a web page has no-break spaces.
     readings, faults = [], []
     for spaced in dict.fromkeys(_without_tabs(text, width) for width in _TAB_WIDTHS):
         try:

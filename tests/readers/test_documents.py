@@ -64,6 +64,7 @@ def test_a_name_stays_as_typed(load, word):
         ("count: 010", {"count": 10}),
         ("count: 1e3", {"count": 1000}),
         ("count: '12'", {"count": 12}),
+        ("count:\xa012", {"count": 12}),
         ("flag: Yes", {"flag": True}),
         ("name:", {"name": None}),
         ("name: null", {"name": None}),

@@ -114,6 +114,7 @@ def test_an_outage_is_dark_and_pointed_out(tmp_path):
         (table("time,power_kw").replace("2022-06-01 03:00:00", ""), "line 5: '' is not a date"),
         (table("time,power_kw").replace("01 03:00:00", "01 03:00:00Z"), "line 2: this time has no offset"),
         (table("time,power_kw") + "\n2022-06-01 12:00,1", "line 50: line 14 has the same time"),
+        (table("time,power,temperature", "{at},{kw} kW,20"), "line 2: power is '0 kW'"),
         ("date,kWh\n2022-06-01,31\n2022-06-02,28", "24 hours apart"),
         ("time,kW\n03/04/2022 12:00,3\n03/04/2022 13:00,2", "line 2: .* day or the month first"),
         ("seconds,kW\n0,3\n3600,2", "no times were found"),
