@@ -59,7 +59,6 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
             dtype=dict.fromkeys(texts, "str"),
             keep_default_na=False,
             na_values={name: [""] for name in names if name not in texts},
-            float_precision="round_trip",
             low_memory=False,
         )
     except OSError as error:

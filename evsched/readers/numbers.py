@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -56,12 +57,11 @@ def number_text(value: float) -> str:
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that most of the telling cells show: 1,5 and 1.234,5 tell, 12 and 1,234 do not."""
     votes = dict.fromkeys(DECIMAL_MARKS, 0)
-    cells = list(cells)
-    forms = {form: _marks_that_fit(form) for form in set(_forms(cells))}
-    if any(len(marks) == 1 for marks in forms.values()):
-        for form in _forms(cells):
-            if len(forms[form]) == 1:
-                votes[forms[form][0]] += 1
+    forms = Counter(_forms(list(cells)))
+    for form, count in forms.items():
+        if len(marks := _marks_that_fit(form)) == 1:
+            votes[marks[0]] += count
+    if any(votes.values()):
         return max(votes, key=votes.__getitem__)
     # Where 1234 stands ungrouped, the mark in 1,234 does not group either.
     doubtful = doubtful_number(forms)

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ Row = tuple[int, list[str]]
 Texts = NDArray[Any]
 
 _TEXT = np.dtypes.StringDType()
-_CHUNK_CELLS = 100_000
+_CHUNK_CELLS = 30_000
 _SAMPLE_ROWS = 2_000
 
 
@@ -134,24 +134,25 @@ def build_table(source: str, header: Sequence[str], rows: Iterable[Row]) -> Tabl
         raise InputError(f"{source}: {width:,} columns, and the limit is {MAX_COLUMNS:,}; delete some.")
     most_rows = min(MAX_ROWS, MAX_CELLS // width)
     surplus: dict[int, list[str]] = {}
-    fitted = _fitted(rows, width, surplus)
-    pieces: list[list[Texts]] = [[np.array([], dtype=_TEXT)] for _ in header]
     lines: list[int] = []
-    while chunk := list(islice(fitted, _CHUNK_CELLS // width)):
-        lines += [line for line, _ in chunk]
+    fitted = _fitted(rows, width, lines, surplus)
+    pieces: list[list[Texts]] = [[np.array([], dtype=_TEXT)] for _ in header]
+    # One flat list of cells, because the garbage collector would go through a list of rows again and again.
+    while cells := list(map(str.strip, chain.from_iterable(islice(fitted, _CHUNK_CELLS // width)))):
         if len(lines) > most_rows:
             raise InputError(f"{source}: more than the limit of {most_rows:,} rows; split it.")
-        for piece, cells in zip(pieces, zip(*(cells for _, cells in chunk), strict=True), strict=True):
-            piece.append(np.array(list(map(str.strip, cells)), dtype=_TEXT))
+        for position, piece in enumerate(pieces):
+            piece.append(np.array(cells[position::width], dtype=_TEXT))
     columns = [np.concatenate(pieces.pop(0)) for _ in header]
     return Table(source, header, columns, np.array(lines, dtype=np.int64), surplus)
 
 
-def _fitted(rows: Iterable[Row], width: int, surplus: dict[int, list[str]]) -> Iterator[Row]:
+def _fitted(
+    rows: Iterable[Row], width: int, lines: list[int], surplus: dict[int, list[str]]
+) -> Iterator[list[str]]:
+    """Each row's cells, padded or cut to `width`. Its line goes to `lines`, and what was cut to `surplus`."""
     for line, cells in rows:
-        if len(cells) == width:
-            yield line, cells
-            continue
-        if beyond := [cell for cell in cells[width:] if cell.strip()]:
+        lines.append(line)
+        if len(cells) > width and (beyond := [cell for cell in cells[width:] if cell.strip()]):
             surplus[line] = beyond
-        yield line, (cells + [""] * width)[:width]
+        yield cells if len(cells) == width else (cells + [""] * width)[:width]

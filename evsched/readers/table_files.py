@@ -141,7 +141,8 @@ def _header_score(head: Sequence[Row], position: int, known: Known) -> tuple[int
     cells = [cell.strip() for cell in head[position][1][:MAX_COLUMNS] if cell.strip()]
     width = len(head[position][1])
     below = [len(cells) for _, cells in head[position + 1 : position + 6]]
-    heads_rows = width > 1 and 2 * below.count(width) >= len(below) > 0
+    fitting = below.count(width) + below.count(width + 1)  # Some programs end every row with a separator.
+    heads_rows = width > 1 and 2 * fitting >= len(below) > 0
     names = [cell for cell in cells if not _DATA_CELL.match(cell)]
     found = sum(map(known, set(names)))
     return found if found > 1 else 0, heads_rows, len(names), len(cells)

@@ -1,6 +1,7 @@
 """The spellings of a timestamp, as patterns over its shape: the text with every digit made 0."""
 
 import re
+from functools import lru_cache
 
 from evsched.readers.table import name_key
 from evsched.readers.zones import fixed_offset_s, named_zone
@@ -55,6 +56,7 @@ _PATTERNS = [
 ]
 
 
+@lru_cache(maxsize=4096)
 def match_shape(shape: str) -> re.Match[str] | None:
     """Where the fields of a timestamp of this shape stand. One with an unknown zone is no timestamp."""
     for pattern in _PATTERNS:

@@ -19,7 +19,9 @@ from evsched.readers.zones import fixed_offset_s, named_zone, to_utc
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 _FIELDS = ("a", "b", "c", "year", "month", "day", "hour", "minute", "second")
+_BLOCK_ROWS = 50_000
 _YEARS = (1900, 2200)
+_MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
 _EXCEL_DAYS_TO_1970 = 25_569
 # Plain numbers are dates only from 1990 to 2100, where the scales below cannot be confused.
 _NUMERIC_RANGE_S = (631_152_000, 4_102_444_800)
@@ -85,11 +87,14 @@ def parse_timestamps(cells: Sequence[str], date_order: str | None = None) -> Tim
 
 
 def group_by_shape(cells: Sequence[str]) -> Iterator[tuple[str, Ints]]:
-    """Each shape of a plausible length, with the rows that have it."""
-    groups: defaultdict[str, list[int]] = defaultdict(list)
-    for row, shape in enumerate(shapes(cells)):
-        groups[shape].append(row)
-    return ((shape, np.array(rows)) for shape, rows in groups.items() if "0" in shape and len(shape) < 90)
+    """Shapes of a plausible length, with rows that have them; a block at a time, to save memory."""
+    for start in range(0, len(cells), _BLOCK_ROWS):
+        groups: defaultdict[str, list[int]] = defaultdict(list)
+        for row, shape in enumerate(shapes(cells[start : start + _BLOCK_ROWS]), start):
+            groups[shape].append(row)
+        yield from (
+            (shape, np.array(rows)) for shape, rows in groups.items() if "0" in shape and len(shape) < 90
+        )
 
 
 def digit_matrix(cells: Sequence[str], rows: Ints) -> Ints:
@@ -165,8 +170,8 @@ def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str],
 def _days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
     real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(real, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
-    first, after = ((months + n).astype("datetime64[M]").astype("datetime64[D]").astype(int) for n in (0, 1))
+    months = np.where(real, (year - _YEARS[0]) * 12 + month - 1, 0).astype(np.int64)
+    first, after = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
     return np.where(real & (day <= after - first), first + day - 1, np.nan)
 
 

@@ -1,6 +1,5 @@
-"""A log's energies, powers and durations, in kWh, kW and seconds."""
+"""A log's energies and powers, in kWh and kW."""
 
-import re
 import warnings
 from collections.abc import Mapping
 
@@ -8,18 +7,15 @@ import numpy as np
 
 from evsched.model.errors import Caution
 from evsched.model.units import HOUR_S, Floats
-from evsched.readers.logs.content import UNIT_IN_CELL, Kind
-from evsched.readers.logs.durations import parse_durations
+from evsched.readers.logs.content import UNIT_IN_CELL
 from evsched.readers.logs.log import Log
-from evsched.readers.logs.options import DURATION_UNITS, ENERGY_UNITS, POWER_UNITS
+from evsched.readers.logs.options import ENERGY_UNITS, POWER_UNITS
 from evsched.readers.logs.vocabulary import unit_in
 from evsched.readers.numbers import decimal_mark, doubtful_number, parse_numbers
 
 # No ordinary session reaches these in kWh and kW, and nearly all do in Wh and W.
 _TYPICAL_KWH_BELOW = 600
 _TYPICAL_KW_BELOW = 500
-# The typical stay lies between a quarter of an hour and 16 hours, which tells its unit.
-_TYPICAL_STAY_BELOW = {"h": 16, "min": 1000, "s": 300_000, "ms": np.inf}
 
 
 def read_energy_kwh(log: Log, stay_s: Floats) -> Floats:
@@ -31,7 +27,7 @@ def read_energy_kwh(log: Log, stay_s: Floats) -> Floats:
         log.require(values, role, "a number")
         readings.append(values)
     energy = readings[0] if len(readings) == 1 else readings[1] - readings[0]
-    typical, typical_rate = _typical(energy), _typical(energy / np.maximum(stay_s, 1) * HOUR_S)
+    typical, typical_rate = typical_value(energy), typical_value(energy / np.maximum(stay_s, 1) * HOUR_S)
     likely = "Wh" if typical > _TYPICAL_KWH_BELOW or typical_rate > _TYPICAL_KW_BELOW else "kWh"
     if not log.options.energy_unit:
         _explain_unit(log, roles[-1], unit, likely, typical, "--energy-unit")
@@ -45,34 +41,10 @@ def read_power_kw(log: Log, role: str) -> Floats:
     if role not in log.roles:
         return np.full(len(log.table), np.nan)
     power, unit = _amounts(log, role, "power", POWER_UNITS, log.options.power_unit)
-    likely = "W" if _typical(power) > _TYPICAL_KW_BELOW else "kW"
+    likely = "W" if typical_value(power) > _TYPICAL_KW_BELOW else "kW"
     if not log.options.power_unit:
-        _explain_unit(log, role, unit, likely, _typical(power), "--power-unit")
+        _explain_unit(log, role, unit, likely, typical_value(power), "--power-unit")
     return np.where(power > 0, power * POWER_UNITS[unit or likely], np.nan)
-
-
-def read_duration_s(log: Log, role: str, stay_s: Floats | None = None) -> Floats:
-    """The role's lengths of time. With `stay_s`, an unnamed unit is the largest that fits in the stays."""
-    column, cells = log.roles[role], log.cells(role)
-    if column.kind is not Kind.NUMBER:
-        in_minutes = log.options.duration_unit == "min" or re.search(r"(?i)(?<!h.)mm.ss", column.name)
-        short = np.array([cell.count(":") == 1 for cell in cells]) if in_minutes else False
-        return parse_durations(cells) / np.where(short, 60, 1)
-    values = parse_numbers(cells, log.options.decimal or log.table.decimal_mark(cells) or ",")
-    named = unit_in(column.name, "duration")
-    unit = (
-        (named or log.options.duration_unit) if stay_s is not None else (log.options.duration_unit or named)
-    )
-    if unit is None:
-        if stay_s is None:
-            unit = next(unit for unit, below in _TYPICAL_STAY_BELOW.items() if _typical(values) < below)
-        else:
-            share = _typical(values / np.maximum(stay_s, 1))
-            unit = next((unit for unit in _TYPICAL_STAY_BELOW if share * DURATION_UNITS[unit] < 1.5), "ms")
-        log.assume(
-            f"{column} is in {unit}, going by a typical value of {_typical(values):g}", "--duration-unit"
-        )
-    return values * DURATION_UNITS[unit]
 
 
 def _amounts(
@@ -103,7 +75,7 @@ def _likely_mark(log: Log, role: str, cells: list[str], unit: str | None) -> str
         return "."
     mark, other = (".", ",") if "." in doubtful else (",", ".")
     plain = parse_numbers([cell for cell in cells if cell.isdigit()])
-    groups = unit in ("Wh", "W") or (unit is None and _typical(plain) > 200)
+    groups = unit in ("Wh", "W") or (unit is None and typical_value(plain) > 200)
     if mark == "," or groups:
         value = doubtful.replace(mark, "" if groups else ".")
         log.assume(f"{doubtful} in {log.roles[role]} is {value}", "--decimal")
@@ -123,6 +95,7 @@ def _explain_unit(log: Log, role: str, stated: str | None, likely: str, typical:
         warnings.warn(f"{log.table.source}: {message}", Caution, stacklevel=2)
 
 
-def _typical(values: Floats) -> float:
+def typical_value(values: Floats) -> float:
+    """The median of the values above 0."""
     positive = values[values > 0]
     return float(np.median(positive)) if len(positive) else 0.0

@@ -95,8 +95,11 @@ def _kind(sample: Sequence[str], meant: frozenset[str]) -> Kind:
         telling = meant & _TEMPORAL or not (meant or all(len(cell) < 9 for cell in sample))
         if not telling or meant & _NOT_TEMPORAL or spread_s > 7_000 * DAY_S:
             return Kind.NUMBER
-    elif max(_share(parse_clocks(sample)[0]), _share(parse_durations(sample))) >= 0.5:
-        return Kind.CLOCK
+    else:
+        clocks = max(_share(parse_clocks(sample)[0]), _share(parse_durations(sample)))
+        # 14.03.23 may be a date or a time; where all cells may, the name decides.
+        if clocks >= 0.5 and (clocks, "time" in meant and "date" not in meant) > (_share(wall_s), False):
+            return Kind.CLOCK
     if _share(wall_s) >= 0.3:
         return Kind.TIMESTAMP if (wall_s % DAY_S > 0).any() else Kind.DATE
     zones = sum(fixed_offset_s(cell) is not None or named_zone(cell) is not None for cell in sample)

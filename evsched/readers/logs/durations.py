@@ -44,7 +44,7 @@ def parse_clocks(cells: Sequence[str]) -> tuple[Floats, Floats]:
     """Seconds after midnight, and each cell's offset from UTC if it has one."""
     distinct = list(dict.fromkeys(cells))
     times = [_DAY_ZERO.sub("", cell) for cell in distinct]
-    stamps = parse_timestamps([f"1970-01-01 {time}" for time in times])
+    stamps = parse_timestamps([f"19700101 {time.zfill(4) if time.isdigit() else time}" for time in times])
     # Spreadsheets count in days: 0.5 is noon.
     days = parse_numbers([time.replace(",", ".") for time in times])
     fractions = np.nanmax(days, initial=0) < 1

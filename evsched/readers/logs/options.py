@@ -20,6 +20,7 @@ ROLES = {
     "departure": "the time of unplugging, or its date",
     "departure-time": "the departure's time of day, if it stands apart",
     "duration": "the length of the stay, in place of a departure",
+    "idle-duration": "the time plugged in after charging, to add to the duration",
     "zone": "the time zone or the offset from UTC",
     "departure-zone": "the departure's own zone",
     "energy": "the energy delivered",

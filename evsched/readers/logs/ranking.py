@@ -1,5 +1,6 @@
 """How well a column fits each role. 0 is not at all; the highest rank takes the role."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -37,10 +38,12 @@ def clock(side: str | None) -> Rank:
             return 0
         if side is None and (column.means("charging", "stay", "session") or not column.means("time")):
             return 0
-        numbers = column.kind is Kind.NUMBER and column.means("time")
-        day_fractions = numbers and np.nanmax(rough_numbers(column.sample)) < 1
-        fits = column.kind is Kind.CLOCK or day_fractions
-        return _closeness_to_plug(column, "plug_in" if side == "start" else "unplug") if fits else 0
+        fits = column.kind is Kind.CLOCK or (column.means("time") and _is_numeric_clock(column))
+        # "Connected time" is more often a duration than "Start time" is.
+        doubtful = column.means("stay") and not column.means("start", "end", "unplug")
+        return fits * (
+            1 if doubtful else _closeness_to_plug(column, "plug_in" if side == "start" else "unplug")
+        )
 
     return rank
 
@@ -57,6 +60,10 @@ def duration(column: Column) -> float:
 
 def charge_duration(column: Column) -> float:
     return duration(column) == CHARGING_ONLY
+
+
+def idle_duration(column: Column) -> float:
+    return _is_span(column) and column.means("idle")
 
 
 def charge_end(column: Column) -> float:
@@ -104,9 +111,9 @@ def min_power(column: Column) -> float:
 
 
 def session_id(column: Column) -> float:
-    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means("other", "station", "site", "start"):
+    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means("other", "person", "station", "site"):
         return 0
-    if column.means("energy", "duration", "time", "date", "power", "meter", "plug_in"):
+    if column.means("energy", "duration", "time", "date", "power", "meter", "start", "plug_in"):
         return 0
     if len(set(column.sample)) < len(column.sample) / 2:
         return 0
@@ -115,7 +122,9 @@ def session_id(column: Column) -> float:
 
 
 def station(column: Column) -> float:
-    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means("other", "power", "energy", "time"):
+    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means(
+        "other", "person", "power", "energy", "time"
+    ):
         return 0
     return 2 + column.means("name") if column.means("station") else column.means("site")
 
@@ -126,12 +135,22 @@ def _closeness_to_plug(column: Column, plug: str) -> int:
     return CHARGING_ONLY if column.means("charging") and not column.means("session") else 3
 
 
+def _is_numeric_clock(column: Column) -> bool:
+    """Fractions of a day, as spreadsheets have them, or 08.30 and 0830."""
+    if column.kind is not Kind.NUMBER:
+        return False
+    spelled = all(re.fullmatch(r"([01]?\d|2[0-4])\.?[0-5]\d|\d\d?", cell) for cell in column.sample)
+    return (spelled and max(map(len, column.sample)) > 3) or np.nanmax(rough_numbers(column.sample)) < 1
+
+
 def _is_span(column: Column) -> bool:
     named = column.means("duration", "time") or unit_in(column.name, "duration") is not None
     unrelated = (
         column.means("other", "start", "unplug", "energy", "power", "zone", "id") or column.side == "end"
     )
-    vague = column.kind is Kind.NUMBER and column.meanings == {"time"} and not column.name.endswith("s")
+    vague = (
+        column.kind is Kind.NUMBER and column.meanings == {"time"} and not column.name.endswith(("s", "S"))
+    )
     return column.kind in (Kind.CLOCK, Kind.NUMBER) and named and not (unrelated or vague)
 
 

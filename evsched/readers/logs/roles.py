@@ -55,7 +55,8 @@ class _Casting:
         arrival = self.fill("arrival", ranking.moment("start")) or self._arrival_by_content()
         if arrival is None:
             raise self._missing("the date and time of arrival", "--arrival COLUMN")
-        if arrival.kind is Kind.DATE and not self._find_clock("arrival-time", "start", None):
+        timed = arrival.kind is not Kind.DATE or self._find_clock("arrival-time", "start", None)
+        if not timed and not self._is_at_midnight("arrival"):
             raise self._missing(f"the time of day that goes with {arrival}", "--arrival-time COLUMN")
 
     def find_departure(self) -> None:
@@ -74,9 +75,11 @@ class _Casting:
         if departure is not None and timed:
             return
         # With only a time of day to go by, a duration tells how many nights the car stayed.
-        if self.fill("duration", ranking.duration, doubt_matters=not timed):
+        if duration := self.fill("duration", ranking.duration, doubt_matters=not timed):
             self.roles.pop("departure", None)
-        elif not timed:
+            if ranking.duration(duration) == CHARGING_ONLY:
+                self.fill("idle-duration", ranking.idle_duration)
+        elif not timed and not self._is_at_midnight("departure"):
             raise self._missing("the time of departure", "--departure COLUMN or --duration COLUMN")
 
     def find_energy(self) -> None:
@@ -92,6 +95,12 @@ class _Casting:
         elif not self.fill("energy", _is_unnamed_amount):
             raise self._missing("the energy", "--energy COLUMN, or --meter-start and --meter-end")
 
+    def _is_at_midnight(self, role: str) -> bool:
+        """Whether a column of 00:00 means that: so if the user chose it, or the other end has real times."""
+        if role not in self.roles or not all(":" in cell for cell in self.roles[role].sample):
+            return False
+        return role in self.given or any(c.kind is Kind.TIMESTAMP and c.side for c in self.columns)
+
     def _arrival_by_content(self) -> Column | None:
         """One unnamed date is the arrival; of two, the earlier is, and the other is the departure."""
         dated = self._best(_is_unnamed_date)
@@ -102,12 +111,13 @@ class _Casting:
         return self.fill("arrival", _is_unnamed_date)
 
     def _find_clock(self, role: str, *sides: str | None) -> Column | None:
-        """The time of day by its name, or else an unnamed one right after its date."""
+        """The time of day right after its date, or else the one whose name fits best."""
         date = self.roles.get(role.removesuffix("-time"))
 
         def follows_date(column: Column) -> bool:
-            follows = date is not None and column.position == date.position + 1
-            return follows and column.kind is Kind.CLOCK and column.meanings <= {"time"}
+            unnamed = column.kind is Kind.CLOCK and column.meanings <= {"time"}
+            fits = unnamed or ranking.clock(sides[0])(column) > 0
+            return fits and date is not None and column.position == date.position + 1
 
         ranks = [follows_date, *map(ranking.clock, sides)]
         return next((column for rank in ranks if (column := self.fill(role, rank))), None)

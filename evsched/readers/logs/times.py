@@ -10,10 +10,10 @@ import numpy as np
 from evsched.model.errors import Caution, InputError
 from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs import ranking
-from evsched.readers.logs.amounts import read_duration_s
 from evsched.readers.logs.durations import parse_clocks
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.site_zone import find_site_zone, zone_offsets
+from evsched.readers.logs.stays import read_charging_s, read_stay_s
 from evsched.readers.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
 from evsched.readers.zones import find_zone, fixed_offset_s
 
@@ -44,12 +44,12 @@ def read_times(log: Log) -> Times:
         role = "departure" if "departure" in log.roles else "departure-time"
         log.require(departure_s, role, "a real date and time")
     else:
-        departure_s = arrival_s + read_duration_s(log, "duration")
+        departure_s = arrival_s + read_stay_s(log)
         log.require(departure_s, "duration", "a length of time")
     _warn_if_end_of_charging(log)
     charging_s = np.full(len(arrival_s), np.nan)
-    if "charge-duration" in log.roles:
-        charging_s = read_duration_s(log, "charge-duration", departure_s - arrival_s)
+    if log.roles.keys() & {"charge-duration", "idle-duration"}:
+        charging_s = read_charging_s(log, departure_s - arrival_s)
     elif "charge-end" in stamps:
         charging_s = stamps["charge-end"].utc_s(clock_zone) - arrival_s
     return Times(arrival_s, departure_s, charging_s, zone)
@@ -93,7 +93,7 @@ def _departure_without_date(log: Log, arrival: Timestamps) -> Timestamps:
     gap_s = same_day.wall_s - arrival.wall_s
     nights = (gap_s < 0).astype(np.float64)
     if "duration" in log.roles:
-        nights = np.fmax(nights, np.round((read_duration_s(log, "duration") - gap_s) / DAY_S))
+        nights = np.fmax(nights, np.round((read_stay_s(log) - gap_s) / DAY_S))
     else:
         log.assume("a departure has no date, so every stay is shorter than a day", "--departure")
     offset_s = np.where(np.isnan(same_day.offset_s), arrival.offset_s, same_day.offset_s)
@@ -118,8 +118,8 @@ def _warn_if_end_of_charging(log: Log) -> None:
         role, rank = "departure", ranking.moment("end")
     else:
         role, rank = "duration", ranking.duration
-    guessed = role in log.roles and role not in log.options.columns and "departure-time" not in log.roles
-    if guessed and int(rank(log.roles[role])) == ranking.CHARGING_ONLY:
+    settled = role in log.options.columns or log.roles.keys() & {"departure-time", "idle-duration"}
+    if not settled and int(rank(log.roles[role])) == ranking.CHARGING_ONLY:
         warnings.warn(
             f"{log.table.source}: {log.roles[role]} is all that tells when cars were unplugged. If it is "
             f"about charging only, they stayed longer and delays will be overstated. --{role} confirms it.",

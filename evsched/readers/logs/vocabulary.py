@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import accumulate
 
 # A stem counts anywhere in a name, because Dutch, German and programmers join their words. One that
 # begins with ^ or ends with $ must begin or end the name; one in <> must be a whole word.
@@ -20,7 +21,7 @@ _STEMS = {
     "charging": "charg lade(?!vorgang|sitzung|punkt|station|saule) laad(?!sessie|punt|paal|station|trans) "
     "laden ladung energytransfer activ",
     "full": "done full voll <vol> lastenergy",
-    "idle": "idle inactiv inactie blockier noncharg notcharg",
+    "idle": "idle inactiv inactie blockier no[nt]charging",
     "session": "session sessie sitzung transacti transakti vorgang event <cdr> ladung$",
     "duration": "duration dauer duur duree dwell stay length elapsed sojourn durata duracion varighe",
     "time": "time zeit tijd temps heure hour hora uhr <uur>",
@@ -29,7 +30,7 @@ _STEMS = {
     "stationnement aufenthalt verblijf occup",
     "zone": "zone <tz> offset fuseau",
     "utc": "utc gmt",
-    "energy": "energ kwh wh$ <wh> wattho consum consom verbrauch verbruik volume geladen menge strom$ "
+    "energy": "energ kwh wh$ <wh> watthours? consum consom verbrauch verbruik volume geladen menge strom$ "
     "charged$ delivered usage afname forbruk",
     "whole": "total totaal gesamt deliver geladen geleverd delivr consum consom charged added dispens",
     "part": "solar green gruen grun groen grid netz peak <dal> piek night nacht creuse pleine billed <pv>",
@@ -43,15 +44,16 @@ _STEMS = {
     "ladepunkt ladesaule ladesaeule wallbox borne pointdecharge <pdc> device",
     "site": "site location locatie standort lieu address adres garage carpark ^park$ ^parking$ space",
     "name": "name naam <nom>",
+    "person": "user card(?!is) badge token driver customer kunde klant client",
     # Columns that only look like the ones wanted.
     "other": "cost price prijs preis prix kosten tarif <fee> bedrag betrag montant <eur> <usd> <gbp> <cout> "
     "capacit kapazit batter <soc> percent saving co2 ghg request ^preq planned geplan expected estimat "
     "schedul reserv limit target updated modified commit billing invoice factu rechnung payment paid "
-    "perkwh permile reason <type> user card badge token driver odometer mileage kilomet range temperat "
+    "perkwh permile reason <type> odometer mileage kilomet range temperat "
     "latitude longitude postal",
 }
 _UNITS = {
-    "energy": {"kWh": "kwh kilowatt", "MWh": "mwh", "Wh": "wh$ <wh> wattho"},
+    "energy": {"kWh": "kwh kilowatt", "MWh": "mwh", "Wh": "wh$ <wh> watthours?"},
     "power": {"kW": "kw kilowatt", "W": "<w> watt (power|max|min|leistung|vermogen)w$"},
     "duration": {
         "ms": "<ms> millis",
@@ -61,7 +63,7 @@ _UNITS = {
         "d": "days dagen <tage> jours",
     },
 }
-_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)")
+_WORD_BREAK = re.compile(r"(?<=[a-zA-Z][a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)")
 _MAIN = frozenset({"start", "plug_in", "end", "unplug", "duration", "time", "date", "energy", "id", "power"})
 
 
@@ -84,7 +86,12 @@ def is_column_name(cell: str) -> bool:
 def _has(name: str, stems: str) -> bool:
     words = _words(name)
     in_words, anywhere = _patterns(stems)
-    return bool(in_words.search(words) or anywhere.search(words.replace(" ", "")))
+    # "plug in" holds "plugin", but "car disconnected" does not hold "card".
+    breaks = set(accumulate(map(len, words.split()), initial=0))
+    spans = (match.span() for match in anywhere.finditer(words.replace(" ", "")))
+    return bool(in_words.search(words)) or any(
+        {start, end} <= breaks or breaks.isdisjoint(range(start + 1, end)) for start, end in spans
+    )
 
 
 @lru_cache(maxsize=1024)

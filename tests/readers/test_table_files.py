@@ -1,0 +1,88 @@
+import io
+import zipfile
+from datetime import datetime, time, timedelta
+
+import openpyxl
+import pytest
+
+from evsched.model.errors import InputError
+from evsched.readers import table as tables
+from evsched.readers import workbook
+from evsched.readers.table_files import Layout, parse_table
+
+
+def rows(table):
+    return list(zip(*map(table.cells, range(len(table.header))), strict=True))
+
+
+def saved(book):
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("separator", ",;\t|")
+def test_the_table_is_found_under_titles_and_keeps_its_line_numbers(separator, line_end):
+    text = 'Report of March; draft\n\nname,when,kwh\n a ,"x\ny",1\n,,\nb,z\n'
+    table = parse_table(text.replace(",", separator).replace("\n", line_end).encode(), "log")
+    assert (table.header, table.header_line, table.separator) == (["name", "when", "kwh"], 3, separator)
+    assert rows(table) == [("a", f"x{line_end}y", "1"), ("b", "z", "")]
+    assert table.lines.tolist() == [4, 7]
+
+
+def test_a_row_with_too_many_cells_is_marked():
+    table = parse_table(b"name,kwh\na,1,\nb,1,5\n", "log")
+    with pytest.raises(InputError, match="log, line 3: '5' stands beyond"):
+        table.require_aligned()
+
+
+def test_an_open_quote_does_not_swallow_rows():
+    with pytest.raises(InputError, match="line 3: a quote opens"):
+        parse_table(b'name,when,kwh\na,x,1\n"b,x,2\nc,x,3\n', "log")
+
+
+def test_a_doubtful_comma_is_settled_by_another_column_or_refused():
+    assert parse_table(b'a,b\n"1,234","0,5"\n', "log").numbers(0).tolist() == [1.234]
+    assert parse_table(b'a,b\n"1,234",0.5\n', "log").numbers(0).tolist() == [1234]
+    with pytest.raises(InputError, match=r"line 2: a '1,234' may be 1\.234 or 1234"):
+        parse_table(b'a,b\n"1,234",5\n', "log").numbers(0)
+
+
+def test_a_workbook_gives_its_best_sheet_or_the_one_named():
+    book = openpyxl.Workbook()
+    book.active.append(["Summary", "of March"])
+    data = book.create_sheet("Data")
+    data.append(["when", "clock", "stay", "kwh"])
+    data.append([datetime(2022, 3, 4, 5, 6), time(8, 30), timedelta(hours=26, seconds=5), 1.5])
+    assert rows(parse_table(saved(book), "log")) == [("2022-03-04 05:06:00", "08:30:00", "26:00:05", "1.5")]
+    assert parse_table(saved(book), "log", layout=Layout(sheet="sheet")).header == ["Summary", "of March"]
+    with pytest.raises(InputError, match="Did you mean 'Data'"):
+        parse_table(saved(book), "log", layout=Layout(sheet="Date"))
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused_unread(monkeypatch):
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/worksheets/sheet1.xml", " " * 2_000_000)
+    with pytest.raises(InputError, match="unpacks to 2 MB"):
+        parse_table(content.getvalue(), "log")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "the file is empty"),
+        (b"\n  \r\n", "the file is empty"),
+        (b"PK\x03\x04 cut off", "not a readable xlsx"),
+        (b"\xd0\xcf\x11\xe0 an old workbook", "save it as xlsx or CSV"),
+        (b"a," * 2_000, "the limit is 1,000"),
+        (b"a,b\n" + b"1,2\n" * 11, "the limit of 10 rows"),
+    ],
+    ids=range(6),
+)
+def test_refusals(monkeypatch, content, message):
+    monkeypatch.setattr(tables, "MAX_ROWS", 10)
+    with pytest.raises(InputError, match=message):
+        parse_table(content, "log")
