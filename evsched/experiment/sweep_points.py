@@ -104,8 +104,9 @@ class Space:
 
     def _scenario(self, site: ScenarioConfig, values: Mapping[str, Any]) -> Scenario:
         changes = {key: value for key, value in values.items() if key in SCENARIO_KEYS}
-        # The name that is made for a nameless scenario could contradict the swept values.
-        prefix = [site.label] if site.name or len(self.sites) > 1 or not changes else []
+        # A name that is only made from the scenario's keys could contradict the swept values.
+        own_name = site.label != site.model_copy(update={"name": None}).label
+        prefix = [site.label] if own_name or len(self.sites) > 1 or not changes else []
         name = " ".join([*prefix, *(f"{key}={self._shown(key, value)}" for key, value in changes.items())])
         if name not in self._scenarios:
             changed = site.changed(changes | {"name": name}, source=self.config.place("sweep"))

@@ -15,7 +15,7 @@ a,,0,3600,10,10,10
 b,,0,3600,10,10,10
 """
 TWO_CARS = "sessions: cars.csv\ncable_kw: 10\nseeds: 2\nstrategies: [P-EDD]\n"
-DRAWN_CARS = "cable_kw: 60\nplaces: 30\ndaily_arrivals: 60\ndays: 1\nwarmup_days: 0\nseeds: 3\n"
+DRAWN_CARS = "cable_kw: 30\nplaces: 30\ndaily_arrivals: 60\ndays: 1\nwarmup_days: 0\nseeds: 3\n"
 SEARCH = DRAWN_CARS + "strategies: [P-EDD]\nsweep: {cable_scale: {from: 0.3, to: 1}, rule: [EDD, LWKR]}"
 
 
@@ -79,6 +79,7 @@ def test_the_best_feasible_point_is_measured_again_on_other_seeds_beside_the_lis
     sweep(DRAWN_CARS + "strategies: [UNCONTROLLED, P-MWKR]\nsweep: {rule: [FCFS, EDD], fresh_seeds: 4}")
     (entry,) = best()["best"]
     assert (entry["strategy"], entry["against"]["baseline"]) == ("P-EDD", "P-MWKR")
+    assert entry["sweep"]["mean"] > 0
     assert set(pd.read_csv("out/runs.csv")["seed"]) == {1, 2, 3}
     assert best()["fresh_seeds"] == [4, 5, 6, 7]
     Path("check.yaml").write_text(DRAWN_CARS)
