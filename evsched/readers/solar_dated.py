@@ -20,7 +20,7 @@ def read_dated(table: Table, peak_kw: float | None, notes: list[str]) -> Reading
     times.table.require_aligned()
     column, name, values = _power(table, times, facts, notes)
     time_s, offset_s = times.stamps.wall_s, times.stamps.offset_s
-    if facts.is_pvgis:  # UTC, with each hour named by the minute at which the satellite passes
+    if facts.is_pvgis:  # UTC; a row stamped 08:10 is the mean of the hour from 08:00
         time_s, offset_s = time_s // HOUR_S * HOUR_S, np.zeros(len(time_s))
     has_offsets = _all_or_no_offsets(offset_s, times.table)
     rows = np.argsort(time_s - np.nan_to_num(offset_s), kind="stable")

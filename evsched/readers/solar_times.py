@@ -20,7 +20,8 @@ _PARTS = {
     "hour": ("hour", "uur", "stunde", "heure"),
     "minute": ("minute", "minuut"),
 }
-TIME_WORDS = re.compile(r"time|date|datum|tijd|zeit|period|^(month|day|hour|heure)$")
+_STAMP_WORDS = re.compile("time|date|datum|tijd|zeit|period")
+TIME_WORDS = re.compile(f"{_STAMP_WORDS.pattern}|^(month|day|hour|heure)$")
 _END = re.compile(r"(?<![a-z])(end|ending|ende|until|to|bis|tot|eind|einde|fin)(?![a-z])|(?<=[a-z])End")
 _CLOCK = re.compile(r"\d\d?[:hu]\d\d(:\d\d)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
 
@@ -37,7 +38,8 @@ class Times(NamedTuple):
 
 def find_times(table: Table) -> Times:
     parts = {part: column for part, names in _PARTS.items() if (column := table.find(*names)) is not None}
-    if by_parts := {"month", "day", "hour"} <= parts.keys():
+    has_stamps = any(_STAMP_WORDS.search(name_key(name)) for name in table.header)
+    if by_parts := {"month", "day", "hour"} <= parts.keys() and not has_stamps:
         columns, cells = list(parts.values()), _joined_parts(table, parts)
     else:
         columns = _stamp_columns(table)
@@ -59,9 +61,8 @@ def find_times(table: Table) -> Times:
 def _joined_parts(table: Table, parts: dict[str, int]) -> list[str]:
     absent = {"year": [str(TYPICAL_YEAR)] * len(table), "minute": ["0"] * len(table)}
     cells = {part: table.cells(parts[part]) if part in parts else absent[part] for part in _PARTS}
-    if "year" not in parts and ("2", "29") in zip(
-        *([cell.lstrip("0") for cell in cells[part]] for part in ("month", "day")), strict=True
-    ):
+    days = zip(cells["month"], cells["day"], strict=True)
+    if "year" not in parts and any(day == "29" and month in ("2", "02") for month, day in days):
         cells["year"] = [str(TYPICAL_YEAR - 1)] * len(table)
     return ["{}-{}-{} {}:{}".format(*row) for row in zip(*cells.values(), strict=True)]
 
@@ -105,11 +106,11 @@ def _parse(cells: list[str], table: Table) -> Timestamps:
 
 def _refuse_false_dates(table: Table, columns: list[int], dated: Bools) -> None:
     """Rows of words, such as units, totals and legends, are skipped. A row that tries to be a date is not."""
+    within = np.logical_or.accumulate(dated) & np.logical_or.accumulate(dated[::-1])[::-1]
     for row in np.flatnonzero(~dated).tolist():
         text = " ".join(table.columns[column][row] for column in columns).strip()
-        inside = dated[:row].any() and dated[row:].any()
         remark = text.startswith((table.header[columns[0]], "#")) or table.columns[0][row].startswith("#")
-        if text[:1].isdigit() or (inside and not remark):
+        if text[:1].isdigit() or (within[row] and not remark):
             raise InputError(
                 f"{table.place(row)}: {text[:60]!r} is not a date and time; write it as 2022-04-03 14:00."
             )

@@ -36,6 +36,11 @@ def test_a_leap_day_in_the_file_is_skipped_in_other_years(tmp_path):
     assert read(tmp_path, content, Origin(date(2024, 2, 28), "UTC")).on(1) == {11: 0.160229}
 
 
+def test_a_typical_year_may_have_a_leap_day(tmp_path):
+    content = "month,day,hour,fraction\n2,28,11,0.1\n2,28,12,0\n2,29,11,0.2\n2,29,12,0"
+    assert read(tmp_path, content, Origin(date(2024, 2, 29))).on(0) == {11: 0.2}
+
+
 def test_a_last_row_at_midnight_does_not_darken_that_day(tmp_path):
     content = logged(hours("2021-01-01", 366)[:-23])
     assert read(tmp_path, content, Origin(date(2022, 1, 1))).on(0) == {11: 0.210101}

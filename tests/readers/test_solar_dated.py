@@ -44,6 +44,7 @@ def table(header, row="{at},{kw}", values=KW):
         table("time,power_kw").replace(",0\n", ",n/a\n"),
         table("time,Meter (kWh)", values=list(accumulate([5000, *KW[:-1]]))),
         table("time,Daily yield (kWh)", values=2 * list(accumulate([0, *KW[:23]]))),
+        table("month,day,hour,timestamp,pv_kw", "1,1,0,{at},{kw}"),
         table("period_end,pv_kw", values=[0, *KW[:-1]]),
         table("time (UTC+2),pv_kw", values=[0, 0, *KW[:-2]]),
         table("", "{at},{kw}"),
