@@ -1,8 +1,9 @@
-"""What `evsched run` costs around the simulation: start-up, a worker's memory, and the gain from two jobs.
+"""What `evsched run` costs around the simulation: start-up, Ctrl-C, memory, and the gain from two jobs.
 
 Run it on a quiet machine with two cores or more: python benchmarks/parallel.py
 """
 
+import signal
 import statistics
 import subprocess
 import sys
@@ -54,6 +55,18 @@ def cost_of_batch(seeds: int, jobs: int) -> Cost:
         return Cost(time.perf_counter() - began, most / 1e6)
 
 
+def seconds_to_stop(jobs: int) -> float:
+    """From a Ctrl-C in the middle of long runs until the command has ended."""
+    with tempfile.TemporaryDirectory() as folder:
+        line = evsched("run", "C4", "-s", "SR-EDD-LSTU", "--seeds=100", f"--jobs={jobs}")
+        command = subprocess.Popen(line, cwd=folder, stderr=subprocess.DEVNULL)
+        time.sleep(6)
+        began = time.perf_counter()
+        command.send_signal(signal.SIGINT)
+        command.wait()
+        return time.perf_counter() - began
+
+
 def show(what: str, value: str, target: str, met: bool) -> None:
     click.echo(f"{what:<44}{value:>10}   target {target:<8} {'met' if met else 'MISSED'}")
 
@@ -65,6 +78,8 @@ def main(seconds: float) -> None:
     help_s, one_run_s = seconds_of("--help"), seconds_of("run", "-s", "P-EDD", "--seeds=1")
     show("evsched --help", f"{help_s:.2f} s", "0.3 s", help_s <= 0.3)
     show("a warm run of P-EDD on one seed", f"{one_run_s:.2f} s", "2.5 s", one_run_s <= 2.5)
+    stop_s = max(seconds_to_stop(jobs) for jobs in (1, 2))
+    show("Ctrl-C", f"{stop_s:.2f} s", "2 s", stop_s <= 2)
     seed_s = max(cost_of_batch(TRIAL_SEEDS, jobs=1).seconds - one_run_s, 0.1) / TRIAL_SEEDS
     seeds = max(2, round(seconds / seed_s))
     one, two = cost_of_batch(seeds, jobs=1), cost_of_batch(seeds, jobs=2)

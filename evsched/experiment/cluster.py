@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import pickle
 import warnings
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -27,7 +29,7 @@ _Reply = tuple[str, bytes]  # a worker's version, and its pickled outcome
 
 def run_on_cluster(tasks: Sequence[Task], trace: bool, address: str) -> Finished:
     """Start the tasks in order and yield each as it ends. Dask starts again those lost with a worker."""
-    with located(f"--scheduler {address}"), _connect(address) as client:
+    with located(f"--scheduler {address}"), _without_client_log(), _connect(address) as client:
         try:
             yield from _run(client, tasks, trace)
         except (OSError, CancelledError) as error:
@@ -36,16 +38,29 @@ def run_on_cluster(tasks: Sequence[Task], trace: bool, address: str) -> Finished
 
 def _connect(address: str) -> Any:
     try:
-        import distributed
+        from distributed import Client
+        from distributed.comm.addressing import get_address_host_port
     except ImportError:
         raise InputError("clusters need Dask; install evsched with its extra, evsched[cluster].") from None
     try:
-        return distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        get_address_host_port(address)  # Client takes long to give up on a malformed address
+        return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError, RuntimeError, OverflowError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler there ({error}); start one with `dask scheduler` and give the "
             "address that it prints."
         ) from None
+
+
+@contextmanager
+def _without_client_log() -> Iterator[None]:
+    """Dask logs a traceback for a lost connection, which we report in a sentence."""
+    log = logging.getLogger("distributed.client")
+    log.disabled, before = True, log.disabled
+    try:
+        yield
+    finally:
+        log.disabled = before
 
 
 def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:

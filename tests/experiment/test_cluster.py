@@ -105,6 +105,12 @@ def test_no_scheduler_at_the_address(monkeypatch):
             run_small(scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
 
 
+@pytest.mark.parametrize("address", ["", "tpc://127.0.0.1:1", "127.0.0.1:port", "127.0.0.1"])
+def test_a_malformed_address(address):
+    with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+        run_small(scheduler=address)
+
+
 def test_without_dask(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"evsched\[cluster\]"):

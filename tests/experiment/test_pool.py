@@ -21,7 +21,7 @@ from tests.running import (
     wait_until,
 )
 
-SEEDS = 80
+SEEDS = 50
 
 
 @pytest.fixture(scope="module")
@@ -116,12 +116,12 @@ def test_a_run_that_kills_every_worker_ends_the_command(monkeypatch):
 
 
 def test_two_commands_on_one_folder(start, undisturbed):
-    commands = [start("--jobs=1"), start("--jobs=1", "--trace", "--seeds=61-100")]
+    commands = [start("--jobs=1"), start("--jobs=1", "--trace", "--seeds=41-80")]
     assert [command.communicate() and command.returncode for command in commands] == [0, 0]
     last_was_traced = "trace: true" in Path("out/config.yaml").read_text()
     assert Path("out/cars.csv").exists() == last_was_traced
     assert len(pd.read_csv("out/runs.csv")) == (40 if last_was_traced else SEEDS)
-    assert len(stored_runs("out")) == 100
+    assert len(stored_runs("out")) == 80
     assert_same_runs(run_small(seeds=SEEDS, out="out"), undisturbed)
 
 

@@ -1,6 +1,7 @@
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -109,3 +110,19 @@ def test_a_fault_on_a_worker_names_the_run():
     config = write("a.yaml", "rules: {MINE: {file: mine.py, function: key}}")
     with pytest.raises(evsched.InputError, match=r"strategy P-MINE, seed \d: .*NaN"):
         quietly(config, strategies="P-MINE", seeds=2, jobs=2, **SMALL)
+
+
+@pytest.mark.parametrize(
+    ("jobs", "expected_s", "run_s", "left_to_workers"),
+    [(None, 0.1, 0, 0), (None, 0.1, 60, 2), (None, 60, 0, 3), (2, 0.1, 0, 3), (1, 60, 60, 0)],
+)
+def test_workers_start_only_where_they_pay_or_are_asked_for(
+    monkeypatch, jobs, expected_s, run_s, left_to_workers
+):
+    here = []
+    monkeypatch.setattr(pool, "time", SimpleNamespace(monotonic=lambda: run_s * len(here)))
+    monkeypatch.setattr(pool, "perform", lambda task, trace: here.append(task))
+    monkeypatch.setattr(pool, "_cores", lambda: 2)
+    monkeypatch.setattr(pool, "_run_in_workers", lambda tasks, *_: ((task, None) for task in tasks))
+    assert [task for task, _ in pool.run_locally("abc", False, jobs, expected_s)] == ["a", "b", "c"]
+    assert len(here) == 3 - left_to_workers

@@ -68,7 +68,7 @@ def test_keys_that_do_not_fit_together(keys, message):
 def typical_year():
     """Hourly power in which each day has its number in the year, in W, around noon."""
     hours = pd.date_range("2023-01-01", periods=365 * 24, freq="h")
-    rows = (f"{hour:%Y-%m-%d %H:%M},{hour.dayofyear * (hour.hour == 12) / 1000}\n" for hour in hours)
+    rows = (f"{hour:%Y-%m-%d %H:%M},{hour.day_of_year * (hour.hour == 12) / 1000}\n" for hour in hours)
     return {
         "solar": write("sun.csv", "time,power_kw\n" + "".join(rows)),
         "solar_peak_kw": 1,
