@@ -51,6 +51,7 @@ def build_state(world: World, strategy: Strategy, room: int) -> State:
         columns=np.zeros((len(nodes), 2 * deepest), np.uint32),
         capacities=np.zeros(widest),
         pieces=_zeros(int(feeders.pieces_end[-1]), layout.PIECE),
+        notes=_zeros((len(nodes), layout.NOTES_PER_PARK), layout.NOTE),
         changes=_zeros(room * 1024 + 4 * slots, layout.CHANGE),
     )
 
@@ -60,8 +61,8 @@ def node_numbers(grid: Grid) -> Ints:
     return np.append(np.argsort(grid.top_down), NONE)
 
 
-def _zeros(count: int, record: np.dtype[np.void]) -> Any:
-    return np.zeros(count, record).view(np.recarray)
+def _zeros(shape: int | tuple[int, int], record: np.dtype[np.void]) -> Any:
+    return np.zeros(shape, record).view(np.recarray)
 
 
 def _settings(world: World, strategy: Strategy, lowest: float) -> Record:

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from evsched.engine.charging import admit, carry_out, set_rate
-from evsched.engine.jit import entry_point, inlined, kernel
+from evsched.engine.jit import entry_point, inlined, kernel, pasted
 from evsched.engine.limits import set_sun
 from evsched.engine.meter import read_meter
 from evsched.engine.parking import find_place
@@ -115,7 +115,7 @@ def _admit_arrivals(state: State, user_key: KeyOf) -> None:
                 state.feeders[state.nodes[park].feeder].stale = True
 
 
-@inlined
+@pasted
 def _update_stale(state: State, rng: Generator, user_key: KeyOf) -> None:
     feeders = state.feeders
     for slot in range(len(feeders)):

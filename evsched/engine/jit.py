@@ -4,7 +4,8 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -27,14 +28,42 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INNER)(function))
 
 
+def pasted(function: Function) -> Function:
+    """Compile a function only as a part of its one caller.
+
+    Numba optimises all that a function calls again at every level, so this saves seconds near the top.
+    """
+    return cast(Function, numba.njit(inline="always", **_INNER)(function))
+
+
 def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
-    usual_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder())
-    try:
+    with _configured(CACHE_DIR=str(cache_folder())):
         return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+
+
+def compile_entry_point(entry: Any, signature: tuple[Any, ...]) -> Any:
+    """The machine code for one signature, which is called without working out the arguments' types again."""
+    # The inner loops make only a few turns: vectorising them slows both the compiler and the code.
+    with _configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(2)):
+        return entry.compile(signature)
+
+
+@contextmanager
+def _configured(**settings: object) -> Iterator[None]:
+    """Numba's settings are global, and the user's own code must find them as they were."""
+    usual = {name: getattr(numba.config, name) for name in settings}
+    vars(numba.config).update(settings)
+    try:
+        yield
     finally:
-        numba.config.CACHE_DIR = usual_folder
+        vars(numba.config).update(usual)
+
+
+@inlined
+def lesser(one: float, other: float) -> float:
+    """One instruction, where `min` spends several on NaN."""
+    return one if one < other else other
 
 
 def cache_folder() -> Path:

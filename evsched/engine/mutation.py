@@ -1,6 +1,6 @@
 """One mutation of a plan: take cars out, reserve for the started ones, and put all back."""
 
-from evsched.engine.jit import inlined, kernel
+from evsched.engine.jit import inlined, kernel, pasted
 from evsched.engine.placement import place, reserve
 from evsched.engine.profile import keep_points, rebuild
 from evsched.engine.state import INSTANT_S, SECOND, Indices, Record, Records, State
@@ -22,7 +22,7 @@ def avoidable_cost(settings: Record, car: Record) -> float:
     return float(max(0.0, cost_of_delay(settings, car.full_s - car.due_s) - car.least_cost))
 
 
-@inlined
+@pasted
 def mutate(state: State, feeders: Records, removed: Indices, least_gain: float) -> tuple[bool, float]:
     """Keep the new plan if it gains more than `least_gain`. Returns whether it was kept, and the gain."""
     freed = _take_out(state, feeders, removed)

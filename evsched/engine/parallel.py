@@ -2,7 +2,7 @@
 
 import math
 
-from evsched.engine.jit import inlined, kernel
+from evsched.engine.jit import inlined, kernel, lesser
 from evsched.engine.profile import add_piece, clear, split
 from evsched.engine.state import FIRST, INSTANT_S, NONE, Indices, Record, Records, State
 
@@ -41,7 +41,7 @@ def _raise_floor(nodes: Records, above: int, rate: float) -> None:
 def firm_headroom(nodes: Records, above: int) -> float:
     least = math.inf
     while above != NONE:
-        least = min(least, nodes[above].cable - nodes[above].floor)
+        least = lesser(least, nodes[above].cable - nodes[above].floor)
         above = nodes[above].parent
     return least
 
@@ -50,7 +50,7 @@ def firm_headroom(nodes: Records, above: int) -> float:
 def _headroom(nodes: Records, above: int) -> float:
     least = math.inf
     while above != NONE:
-        least = min(least, nodes[above].headroom)
+        least = lesser(least, nodes[above].headroom)
         above = nodes[above].parent
     return least
 
@@ -72,17 +72,17 @@ def share_out(state: State, feeder: Record, order: Indices, count: int) -> int:
         state.cars[number].offer = state.cars[number].low
     unseen = count
     for number in order:
-        room_to_start = min(head.headroom, head.cable - head.floor)
+        room_to_start = lesser(head.headroom, head.cable - head.floor)
         if head.headroom <= 0 or (unseen == 0 and room_to_start < state.settings.lowest):
             break
         car = state.cars[number]
         if car.running:
-            extra = min(car.high - car.low, _headroom(nodes, car.node))
+            extra = lesser(car.high - car.low, _headroom(nodes, car.node))
             car.offer += extra
             _take(nodes, car.node, extra)
             unseen -= 1
         elif room_to_start >= car.low:
-            rate = min(car.high, _headroom(nodes, car.node))
+            rate = lesser(car.high, _headroom(nodes, car.node))
             if rate >= car.low and firm_headroom(nodes, car.node) >= car.low:
                 car.offer = rate
                 _take(nodes, car.node, rate)
@@ -127,7 +127,7 @@ def _plan_offers(state: State, feeder: Record, at: int, count: int) -> float:
             need = car.need if car.last_piece == NONE else (car.full_s - time_s) * car.planned_rate
             car.last_piece = add_piece(state, feeder, car, car.last_piece, at, car.offer)
             car.planned_rate, car.full_s = car.offer, time_s + need / car.offer
-        next_full_s = min(next_full_s, car.full_s)
+        next_full_s = lesser(next_full_s, car.full_s)
     return next_full_s
 
 

@@ -2,38 +2,62 @@
 
 import math
 
-from evsched.engine.jit import inlined, kernel
-from evsched.engine.profile import add_piece, headroom, next_open, path_of, split, take
-from evsched.engine.state import INSTANT_S, NONE, Record, State
+from evsched.engine.jit import inlined, kernel, lesser
+from evsched.engine.profile import add_piece, forget_notes, headroom, next_open, path_of, split, take
+from evsched.engine.state import INSTANT_S, NONE, NOTES_PER_PARK, Record, State
 
 
 @inlined
 def place(state: State, feeder: Record, car: Record) -> None:
     """Charge a car as fast as it can: a started one from now, in place of its reservation."""
     if car.started:
+        reserved_until_s = car.full_s
         release(state, feeder, car)
         charge(state, feeder, car, feeder.origin, -math.inf)
+        if car.full_s != reserved_until_s:
+            forget_notes(state)
     else:
         charge(state, feeder, car, _earliest_start(state, feeder, car), -math.inf)
 
 
 @inlined
 def _earliest_start(state: State, feeder: Record, car: Record) -> int:
-    """One sweep does: if a start runs into a block, so does every later start before that block."""
+    """The last car like this one noted how far it had to go, and the largest gap that it passed."""
+    note, points = state.notes[car.node, int(car.min_kw) % NOTES_PER_PARK], state.points
+    if note.profile != state.clock.profile or note.low != car.low:
+        note.profile, note.low, note.start, note.largest_gap = (
+            state.clock.profile,
+            car.low,
+            feeder.origin,
+            0.0,
+        )
+    too_large = car.need > note.largest_gap + 2 * car.high * INSTANT_S
+    start, largest_gap = _sweep(state, feeder, car, note.start if too_large else feeder.origin)
+    if points[start].time_s >= points[note.start].time_s:
+        note.start, note.largest_gap = start, max(largest_gap, note.largest_gap if too_large else 0.0)
+    return start
+
+
+@inlined
+def _sweep(state: State, feeder: Record, car: Record, start: int) -> tuple[int, float]:
+    """The first start from here on that fills the car, and the most energy that a gap before it holds.
+
+    One pass does: if a start runs into a block, so does every later start before that block.
+    """
     path, points = path_of(state, feeder, car), state.points
-    start: int = feeder.origin
-    at, need = start, car.need
+    at, need, gap, largest_gap = start, car.need, 0.0, 0.0
     while True:
-        rate = min(car.high, headroom(path, at))
-        if rate < path.low:
+        room = headroom(path, at)
+        if room < path.low:
             at = start = next_open(state, at)
-            need = car.need
+            need, gap, largest_gap = car.need, 0.0, gap if gap > largest_gap else largest_gap
             continue
-        after = points[at].after
-        need -= rate * (points[after].time_s - points[at].time_s)
+        rate, after = lesser(car.high, room), points[at].after
+        duration_s = points[after].time_s - points[at].time_s
+        need -= rate * duration_s
         if need <= rate * INSTANT_S:
-            return start
-        at = after
+            return start, largest_gap
+        at, gap = after, gap + room * duration_s
 
 
 @inlined
@@ -48,7 +72,7 @@ def charge(state: State, feeder: Record, car: Record, at: int, fast_from_s: floa
     car.piece = NONE
     while need > 0:
         begin_s, after = points[at].time_s, points[at].after
-        rate = min(high if begin_s >= fast_from_s else path.low, headroom(path, at))
+        rate = lesser(high if begin_s >= fast_from_s else path.low, headroom(path, at))
         if rate < path.low:
             break
         if rate != piece_rate:
@@ -96,14 +120,14 @@ def _top_up(state: State, feeder: Record, car: Record, missing: float) -> bool:
     spare, at = -missing, feeder.origin
     while points[at].time_s < car.full_s:
         after = points[at].after
-        spare += (min(car.high, headroom(path, at)) - car.low) * (points[after].time_s - points[at].time_s)
+        spare += (lesser(car.high, headroom(path, at)) - car.low) * (points[after].time_s - points[at].time_s)
         at = after
     if spare < -car.low * INSTANT_S / 2:
         return False
     # Stay low for as long as the energy to spare allows.
     at = feeder.origin
     while spare > 0 and points[at].time_s < car.full_s:
-        extra, after = min(car.high, headroom(path, at)) - car.low, points[at].after
+        extra, after = lesser(car.high, headroom(path, at)) - car.low, points[at].after
         forgone = extra * (points[after].time_s - points[at].time_s)
         at = after if forgone <= spare else split(state, feeder, at, points[at].time_s + spare / extra)
         spare -= forgone

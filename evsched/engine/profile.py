@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evsched.engine.jit import inlined, kernel
+from evsched.engine.jit import inlined, kernel, lesser
 from evsched.engine.limits import select_limits
 from evsched.engine.state import FIRST, NONE, Indices, OutOfRoomError, Record, Records, State
 from evsched.model.units import Floats
@@ -39,9 +39,9 @@ def headroom(path: Path, at: int) -> float:
     point, row = path.points[at], at * path.width
     power, firm = point.power, point.firm
     for slot in range(path.power_limits):
-        power = min(power, path.slack[row + path.columns[slot]])
+        power = lesser(power, path.slack[row + path.columns[slot]])
     for slot in range(path.power_limits, path.all_limits):
-        firm = min(firm, path.slack[row + path.columns[slot]])
+        firm = lesser(firm, path.slack[row + path.columns[slot]])
     return power if firm >= path.low else 0.0
 
 
@@ -58,9 +58,16 @@ def take(path: Path, at: int, rate: float, firm: float) -> None:
 
 
 @inlined
+def forget_notes(state: State) -> None:
+    """What earlier cars found out about the profile holds only while it fills up."""
+    state.clock.profile += 1
+
+
+@inlined
 def clear(state: State, feeder: Record) -> None:
     """Forget the feeder's plan, and leave one stretch from now to infinity."""
     select_limits(state, feeder)
+    forget_notes(state)
     origin = state.points[feeder.origin]
     origin.time_s = state.clock.now
     origin.after = origin.skip = feeder.origin + 1
@@ -118,7 +125,7 @@ def next_open(state: State, at: int) -> int:
     """The first point after `at` where the head has room for any car. Later searches jump straight to it."""
     points, lowest = state.points, state.settings.lowest
     ahead: int = points[at].skip
-    while min(points[ahead].power, points[ahead].firm) < lowest:
+    while lesser(points[ahead].power, points[ahead].firm) < lowest:
         ahead = points[ahead].skip
     points[at].skip = ahead
     return ahead
@@ -141,6 +148,7 @@ def rebuild(state: State, feeder: Record) -> None:
     taking the removed cars out stretch by stretch, and it drops the points that only they needed.
     """
     select_limits(state, feeder)
+    forget_notes(state)
     _wipe(state, feeder)
     _fill_origin(state, feeder)
     for number in state.queues[FIRST, feeder.queue_from : feeder.queue_to]:

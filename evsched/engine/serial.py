@@ -4,7 +4,7 @@ import math
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.placement import charge, place, release
-from evsched.engine.profile import clear, next_open
+from evsched.engine.profile import clear, forget_notes, next_open
 from evsched.engine.state import FIRST, INSTANT_S, NONE, Indices, Record, State
 
 
@@ -50,4 +50,5 @@ def _refill(state: State, feeder: Record, placed: Indices, freed_from_s: float) 
         if car.full_s > freed_from_s:
             if not car.started:
                 release(state, feeder, car)
+                forget_notes(state)
             place(state, feeder, car)

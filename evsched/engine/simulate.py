@@ -11,7 +11,7 @@ import numpy as np
 
 from evsched.engine.build import build_state
 from evsched.engine.events import advance
-from evsched.engine.jit import cache_folder
+from evsched.engine.jit import cache_folder, compile_entry_point
 from evsched.engine.outcome import read_schedule
 from evsched.engine.priority import BUILT_IN, BadKeyError
 from evsched.engine.state import OutOfRoomError, State
@@ -70,8 +70,7 @@ def _compiled_advance() -> Any:
     state, rng = build_state(world, Strategy("P", "EDD"), _FIRST_ROOM), Stream.SCHEDULER.rng(0)
     with warnings.catch_warnings(action="ignore", category=numba.NumbaExperimentalFeatureWarning):
         signature = (numba.typeof(state), numba.typeof(rng), numba.types.FunctionType(KEY_SIGNATURE))
-        # Called without the dispatcher, which would work out the state's type again on every call.
-        compiled = advance.compile(signature)
+        compiled = compile_entry_point(advance, signature)
         compiled(state, rng, compile_user_rules(()))
     return compiled
 

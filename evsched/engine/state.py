@@ -92,8 +92,8 @@ NODE = _record(
     floor="f8",  # the lowest rates of the running cars below
     headroom="f8",
     # The limits between it and its feeder's head that can bind: a count of each kind in `State.columns`.
-    power_limits="i4",
-    all_limits="i4",
+    power_limits="u4",
+    all_limits="u4",
     least_capacity="f8",  # from here up
     least_cable="f8",
     # Its meter:
@@ -142,6 +142,10 @@ POINT = _record(
 # A stretch of a car's plan at one rate, between two points.
 PIECE = _record(rate="f8", begin="u4", end="u4", after="i4")
 
+# No gap before the point `start` holds more energy than `largest_gap` for a car of this park and lowest rate.
+NOTE = _record(profile="i8", low="f8", largest_gap="f8", start="u4")
+NOTES_PER_PARK = 8
+
 CHANGE = _record(time_s="f8", rate="f8", step="f8", car="i8")
 
 SETTINGS = _record(
@@ -174,6 +178,7 @@ CLOCK = _record(
     unfinished="i8",  # measured cars
     changes="i8",
     metered="i8",
+    profile="i8",  # notes with another number are out of date
     work="i8",  # done since Python last had control
     keyed_car="i8",  # to blame if a user's rule fails
     keyed_rule="i8",
@@ -198,4 +203,5 @@ class State(NamedTuple):
     columns: Indices  # for each node, its limits' columns in such a row: power first, then firm
     capacities: Floats  # the row of an empty profile
     pieces: Records
+    notes: Records
     changes: Records

@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from evsched.engine.baselines import ignore_limits, share_equally
 from evsched.engine.charging import carry_out, set_rate
-from evsched.engine.jit import inlined, kernel
+from evsched.engine.jit import kernel, pasted
 from evsched.engine.meter import meter_changes
 from evsched.engine.parallel import gather_running, plan_parallel, share_out
 from evsched.engine.priority import KeyOf, sort_queue
@@ -16,7 +16,7 @@ from evsched.engine.state import EQUAL, FIRST, PARALLEL, PARALLEL_PLAN, SERIAL_P
 from evsched.engine.triggers import next_update_by
 
 
-@inlined
+@pasted
 def update(state: State, feeders: Records, rng: Generator, user_key: KeyOf) -> None:
     """Replace the plan of these feeders."""
     scheme = state.settings.scheme

@@ -58,9 +58,10 @@ def parse_strategy(spec: str | Mapping[str, Any], user_rules: Sequence[UserRule]
     A mapping may start from a name: `{"name": "SR-EDD-LSTU", "removal": 0.3}`.
     """
     with located(f"strategy {spec!r}"):
-        given = {"name": spec} if isinstance(spec, str) else dict(spec)
+        pairs = [("name", spec)] if isinstance(spec, str) else spec.items()
+        given = {spelled("setting", key, ("name", *SETTINGS)): value for key, value in pairs}
         settings = _parse_name(str(given.pop("name"))) if "name" in given else {}
-        settings |= {spelled("setting", key, ("name", *SETTINGS)): value for key, value in given.items()}
+        settings |= given
         if "scheme" not in settings:
             raise InputError("it has no scheme; add one, such as `scheme: P`.")
         return Strategy(**settings, user_rules=tuple(user_rules))
