@@ -8,6 +8,8 @@ from evsched.analysis.breach import TOLERANCE_KW, TOLERANCE_S, Breach, blame
 from evsched.analysis.trace import Trace, members, power_limits
 from evsched.model.units import Floats, Ints
 
+CABLE_LIMITS = _POWER, _FIRM = "power limit", "firm limit"
+
 
 def cable_breaches(trace: Trace) -> Iterator[Breach]:
     """One breach for each unbroken time in which a cable is over one of its two limits."""
@@ -22,13 +24,8 @@ def cable_breaches(trace: Trace) -> Iterator[Breach]:
         time_s = np.unique(np.concatenate([from_s, to_s, trace.sun.time_s[1:]]))
         on, off = np.searchsorted(time_s, from_s), np.searchsorted(time_s, to_s)
         for kind, words, kw, allowed_kw in (
-            ("power limit", "cars draw", charging.kw[rows], limit_kw[trace.sun.step_at(time_s)]),
-            (
-                "firm limit",
-                "lowest rates sum to",
-                trace.cars.min_kw[car],
-                np.full(len(time_s), node.cable_kw),
-            ),
+            (_POWER, "cars draw", charging.kw[rows], limit_kw[trace.sun.step_at(time_s)]),
+            (_FIRM, "lowest rates sum to", trace.cars.min_kw[car], np.full(len(time_s), node.cable_kw)),
         ):
             load_kw = np.cumsum(np.bincount(on, kw, len(time_s)) - np.bincount(off, kw, len(time_s)))
             for first, last in _excesses(time_s, load_kw - allowed_kw):

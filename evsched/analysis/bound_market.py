@@ -1,0 +1,122 @@
+"""One feeder as a market: its cables sell their two limits slot by slot, and its cars buy.
+
+At any prices, what the cars would bear in delay and payment, less the worth of all that is for sale, is a
+lower bound on total delay: in a schedule that keeps to the limits, they buy no more than is for sale.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from evsched.analysis.bound_pricing import Needs, Tariff, choose
+from evsched.analysis.trace import Sun, power_limits
+from evsched.model.grid import Grid
+from evsched.model.schedule import Charging
+from evsched.model.units import HOUR_S, Floats, Ints
+
+_PRICING_WORK = 400_000  # cars times the cube of the slots that a charge spans
+_MOST_PRICES = 1_000_000
+
+
+class Chargings(NamedTuple):
+    """A way to charge each car. `use` has a column for each car, and a row for each limit, park and slot."""
+
+    delay_h: Floats
+    use: sparse.csc_array
+
+
+class Quote(NamedTuple):
+    """The cars' answer to some prices. `delay_h` and `use` are as in Chargings."""
+
+    bound_h: float
+    cost_h: Floats
+    delay_h: Floats
+    use: sparse.csc_array
+
+
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Prices and `for_sale_kwh` run over limit (power, firm), cable and slot.
+
+    The last slot begins at the end of the run. Its sun is unknown, so it has no limits and is free.
+    """
+
+    needs: Needs
+    edges_h: Floats
+    top_kw: Floats
+    for_sale_kwh: Floats
+    paths: sparse.csr_array  # 1 where a cable's limit in a slot counts a park's use in that slot
+
+    @classmethod
+    def of(cls, feeder: Grid, needs: Needs, sun: Sun, end_h: float) -> Market:
+        """`needs.park` holds positions in the feeder."""
+        edges_h, nodes = _edges(needs, len(feeder.nodes), end_h), range(len(feeder.nodes))
+        power_kwh, top_kw = _power_by_slot(feeder, sun, edges_h)
+        firm_kwh = np.outer([node.cable_kw for node in feeder.nodes], np.diff(edges_h))
+        cable, park = zip(*((above, node) for node in nodes for above in feeder.path(node)), strict=True)
+        below = sparse.coo_array((np.ones(len(park)), (cable, park)))
+        slots = sparse.eye_array(len(edges_h) - 1, len(edges_h))
+        return cls(
+            needs=needs,
+            edges_h=np.append(edges_h, edges_h[-1] + 2 * (needs.energy_kwh / needs.min_kw).max() + 1),
+            top_kw=np.pad(top_kw, ((0, 0), (0, 1)), constant_values=np.inf),
+            for_sale_kwh=np.append(power_kwh, firm_kwh),
+            paths=sparse.csr_array(sparse.kron(sparse.block_diag([below, below]), slots, format="csr")),
+        )
+
+    def quote(self, prices: Floats) -> Quote:
+        power_price, firm_price = (self.paths.T @ prices).reshape(2, *self.top_kw.shape)
+        chosen = choose(self.needs, Tariff(self.edges_h, self.top_kw, power_price, firm_price))
+        car = np.repeat(np.arange(len(chosen.cost_h)), np.diff(chosen.first))
+        use = self._use(car, chosen.slot, chosen.power_kwh, chosen.firm_kwh)
+        return Quote(chosen.cost_h.sum() - prices @ self.for_sale_kwh, chosen.cost_h, chosen.delay_h, use)
+
+    def use_of(self, stretches: Charging) -> sparse.csc_array:
+        """What these stretches, cut at the slots' edges, use. Their cars are rows of `needs`."""
+        from_h, to_h = stretches.from_s / HOUR_S, stretches.to_s / HOUR_S
+        first, last = np.searchsorted(self.edges_h[1:-1], [from_h, to_h])
+        row = np.repeat(np.arange(len(first)), last - first + 1)
+        slot, car = first[row] + np.arange(len(row)) - np.searchsorted(row, row), stretches.car[row]
+        hours = np.minimum(to_h[row], self.edges_h[slot + 1]) - np.maximum(from_h[row], self.edges_h[slot])
+        return self._use(car, slot, hours * stretches.kw[row], hours * self.needs.min_kw[car])
+
+    def _use(self, car: Ints, slot: Ints, power_kwh: Floats, firm_kwh: Floats) -> sparse.csc_array:
+        cell, cells = self.needs.park[car] * self.top_kw.shape[1] + slot, self.top_kw.size
+        where = np.append(cell, cell + cells), np.tile(car, 2)
+        return sparse.csc_array(
+            (np.append(power_kwh, firm_kwh), where), shape=(2 * cells, len(self.needs.park))
+        )
+
+    def excess(self, use: sparse.csc_array, weights: Floats) -> Floats:
+        """By what part of each limit a weighted sum of chargings is over it."""
+        return np.asarray((self.paths @ (use @ weights)) / np.maximum(self.for_sale_kwh, 1e-9) - 1)
+
+
+def _edges(needs: Needs, cables: int, end_h: float) -> Floats:
+    """Slots as short as is affordable, in step with the hours at which the sun usually changes."""
+    charge_h = math.sqrt(np.mean((needs.energy_kwh / needs.min_kw) ** 2))
+    slots_a_charge = np.clip((_PRICING_WORK / len(needs.park)) ** (1 / 3), 4, 16)
+    first_h = needs.arrival_h.min()
+    slot_h = max(charge_h / slots_a_charge, (end_h - first_h) * 2 * cables / _MOST_PRICES, 1 / HOUR_S)
+    slot_h = round(slot_h) if slot_h > 1 else 1 / round(1 / slot_h)
+    edges_h = slot_h * np.arange(first_h // slot_h, end_h / slot_h + 1)
+    return np.unique(np.clip([first_h, *edges_h, end_h], first_h, max(end_h, first_h + 1 / HOUR_S)))
+
+
+def _power_by_slot(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[Floats, Floats]:
+    """By node and slot: the energy that the power limit lets through, and the most a lone car can draw."""
+    fine_h = np.union1d(edges_h, np.clip(sun.time_s / HOUR_S, edges_h[0], edges_h[-1]))
+    fraction = sun.fraction[sun.step_at(HOUR_S * (fine_h[:-1] + fine_h[1:]) / 2)]
+    firsts = np.searchsorted(fine_h, edges_h[:-1])
+    power_kwh, top_kw = np.zeros((2, len(feeder.nodes), len(firsts)))
+    for node, limit_kw in power_limits(feeder, fraction):
+        power_kwh[node] = np.add.reduceat(limit_kw * np.diff(fine_h), firsts)
+        top_kw[node] = np.maximum.reduceat(limit_kw, firsts)
+    for node in feeder.top_down[1:]:
+        top_kw[node] = np.minimum(top_kw[node], top_kw[feeder.parents[node]])
+    return power_kwh, top_kw

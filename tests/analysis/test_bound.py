@@ -1,0 +1,128 @@
+"""The lower bound against known optima, brute force and feasible schedules."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from evsched.analysis.bound import lower_bound
+from evsched.analysis.bound_pricing import Needs, Tariff, choose
+from evsched.analysis.trace import Trace
+from evsched.engine.simulate import simulate
+from evsched.model.grid import ROOT, Node
+from evsched.model.names import parse_strategy
+from evsched.model.units import HOUR_S
+from tests.problems import make_world, one_park, random_world
+
+
+def traced(world, name="P-FCFS"):
+    return Trace.of(world, simulate(world, parse_strategy(name), 1, trace=True))
+
+
+def bound_s(world, name="P-FCFS", **options):
+    bound = lower_bound(traced(world, name), 60, **options)
+    assert bound.solved
+    return bound.total_delay_s
+
+
+EXPORTING = [Node("P", "J", 50, 5), Node("J", ROOT, 5), Node("roof", "J", 3, solar_kw=99)]
+
+
+@pytest.mark.parametrize(
+    ("nodes", "sun", "delay_s"),
+    [
+        (one_park(50), [], 1800),
+        (one_park(5), [], 5400),
+        (one_park(5, solar_kw=5), [(0, 0.5)], 3600),
+        (EXPORTING, [(0, 1), (9000, 1)], 2700),
+    ],
+    ids=["own rate", "cable", "sun for an hour", "exported sun"],
+)
+def test_a_lone_car_has_its_delay(nodes, sun, delay_s):
+    world = make_world(nodes, [("a", "P", 0, 1800, 10, 4, 10)], sun)
+    assert 0.99 * delay_s <= bound_s(world) <= delay_s
+
+
+def test_it_is_0_where_foresight_avoids_all_delay():
+    world = make_world(
+        one_park(), [("slow", "P", 0, 9000, 10, 10, 10), ("urgent", "P", 60, 3660, 10, 10, 10)]
+    )
+    assert traced(world).delay_s.sum() == approx(3540)
+    assert bound_s(world) == 0
+
+
+def test_cars_with_a_fixed_rate_gain_nothing_from_the_sun():
+    cars = [(name, "P", 0, 0, 10, 10, 10) for name in "abc"]
+    world = make_world(one_park(solar_kw=100), cars, [(0, 1), (20_000, 1)])
+    assert bound_s(world) == approx((1 + 2 + 3) * HOUR_S, rel=0.01)
+
+
+def test_cars_that_are_not_measured_keep_their_time_unless_left_out():
+    cars = [("warm-up", "P", 0, 3600, 10, 10, 10), ("a", "P", 1800, 5400, 10, 10, 10)]
+    world = make_world(one_park(), cars, window_start_s=1000.0)
+    assert bound_s(world) == approx(1800, rel=0.01)
+    assert bound_s(world, alone=True) == 0
+
+
+def least_delay_h(jobs, cable_kw):
+    """Every choice of starting hours for (arrival, due, hours, kW). With whole hours, one is optimal."""
+    horizon = max(job[0] for job in jobs) + sum(job[2] for job in jobs)
+    delays = []
+    for starts in itertools.product(*(range(job[0], horizon - job[2] + 1) for job in jobs)):
+        placed = list(zip(starts, jobs, strict=True))
+        if all(
+            sum(kw for start, (*_, hours, kw) in placed if start <= t < start + hours) <= cable_kw
+            for t in starts
+        ):
+            delays.append(sum(max(0, start + hours - due) for start, (_, due, hours, _) in placed))
+    return min(delays)
+
+
+def test_it_is_below_and_near_the_optimum_by_brute_force():
+    bounds, optima = [], []
+    for rng in map(random.Random, range(6)):
+        arrivals = [rng.randint(0, 2) for _ in range(4)]
+        jobs = [(hour, hour + rng.randint(0, 3), rng.randint(1, 3), rng.choice([5, 10])) for hour in arrivals]
+        cars = [(str(n), "P", a * HOUR_S, d * HOUR_S, h * kw, kw, kw) for n, (a, d, h, kw) in enumerate(jobs)]
+        bounds.append(bound_s(make_world(one_park(), cars)) / HOUR_S)
+        optima.append(least_delay_h(jobs, 10))
+    assert (np.array(bounds) <= optima).all()
+    assert sum(bounds) > 0.8 * sum(optima) > 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_it_never_exceeds_a_schedule_of_the_same_cars(seed):
+    world = random_world(seed, 8, round_numbers=seed % 2)
+    runs = [traced(world, name) for name in ("P-FCFS", "P-LWKR", "S-EDD", "SR-EDD-LSTU-MI", "EQUAL")]
+    same = [run.delay_s[run.measured].sum() for run in runs if (run.park == runs[0].park).all()]
+    assert 0 <= bound_s(world) <= min(same)
+
+
+@pytest.mark.parametrize("population", ["arrivals", "departures"])
+@pytest.mark.parametrize("time_limit_s", [0, 60])
+def test_it_is_true_for_a_window_and_with_no_time(population, time_limit_s):
+    world = random_world(5, 16, window_start_s=3600.0, window_end_s=20_000.0, population=population)
+    trace = traced(world)
+    assert 0 <= lower_bound(trace, time_limit_s).total_delay_s <= trace.delay_s[trace.measured].sum()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_car_finds_no_cheaper_charging_by_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    power_price, firm_price = rng.choice([0, 0.2, 1, 3], (2, 1, 7))
+    tariff = Tariff(np.arange(8.0), np.full((1, 7), np.inf), power_price, firm_price)
+    needs = Needs(np.array([0]), *np.array([[0.0], [2], [6], [1], [2]]))
+    # Every way to take 6 kWh at 1 or 2 kW in consecutive half hours.
+    costs = []
+    for halves in range(6, 13):
+        for fast in itertools.combinations(range(halves), 12 - halves):
+            kwh = 0.5 + 0.5 * np.isin(np.arange(halves), fast)
+            for start in range(15 - halves):
+                slot = (start + np.arange(halves)) // 2
+                paid = kwh @ power_price[0, slot] + 0.5 * firm_price[0, slot].sum()
+                costs.append(paid + max(0, (start + halves) / 2 - 2))
+    cost_h = choose(needs, tariff).cost_h[0]
+    assert cost_h <= min(costs) + 1e-9
+    assert cost_h == approx(min(costs), abs=0.5)
