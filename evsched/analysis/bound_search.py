@@ -92,7 +92,7 @@ class _Search:
         """The optimum and the dual prices. Only limits that have ever been exceeded are rows, and the
         optimum is infinite while the solution exceeds another."""
         rows, columns = np.flatnonzero(self.binding), np.arange(len(self.car))
-        result = linprog(
+        result = linprog(  # type: ignore[call-overload]  # the stubs lack sparse matrices
             self.delay_h,
             A_ub=self.market.paths[rows] @ self.use,
             b_ub=self.market.for_sale_kwh[rows],

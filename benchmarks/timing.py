@@ -1,0 +1,47 @@
+"""The benchmark's problem at any size, and what one run of it costs."""
+
+import statistics
+import tracemalloc
+from dataclasses import replace
+
+from evsched.engine.simulate import simulate
+from evsched.model.grid import ROOT, Grid
+from evsched.model.names import parse_strategy
+from evsched.model.scenario import Scenario
+from evsched.model.world import World
+from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
+from evsched.readers.grid import read_grid
+
+SEED = 1
+DAILY_ARRIVALS = 1125
+
+_MOST_REPEATS = 9
+
+
+def problem(days: float, copies: int = 1) -> World:
+    """Copies of grid1 side by side, each with its own 1125 cars a day. The run stops after `days`."""
+    nodes = tuple(
+        replace(node, id=f"{node.id}.{copy}", parent=ROOT if node.parent == ROOT else f"{node.parent}.{copy}")
+        for copy in range(copies)
+        for node in read_grid(find_file("grid", "grid1")).nodes
+    )
+    grid, arrivals = Grid("benchmark", nodes), DAILY_ARRIVALS * copies
+    scenario = Scenario(grid.name, grid, thesis_demand(), thesis_solar(), arrivals)
+    return replace(scenario, population="departures", warmup_days=0, days=days).world(SEED)
+
+
+def cpu_s(world: World, name: str, budget_s: float) -> float:
+    """The median CPU time of as many repeats as fit in the budget, and at least one."""
+    times_s: list[float] = []
+    while not times_s or (len(times_s) < _MOST_REPEATS and sum(times_s) + times_s[-1] <= budget_s):
+        times_s.append(simulate(world, parse_strategy(name), SEED).cpu_s)
+    return statistics.median(times_s)
+
+
+def cpu_s_and_peak_mb(world: World, name: str) -> tuple[float, float]:
+    """Of one run. The peak is of all that it allocates, compiled code included, but not of the cars given."""
+    tracemalloc.start()
+    try:
+        return cpu_s(world, name, 0), tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
