@@ -1,5 +1,7 @@
 """The `evsched` command. Each subcommand is the function `command` of its own module."""
 
+import atexit
+import gc
 import importlib
 import warnings
 from typing import Any
@@ -63,3 +65,5 @@ def main() -> None:
     Example:
       evsched run quickstart
     """
+    # Collecting numba's objects one by one would hold up the exit by half a second.
+    atexit.register(gc.freeze)

@@ -67,7 +67,7 @@ def test_the_defaults_are_the_thesis_s():
     [
         ("SR-EDD-LSTU-IB-MC-LR", "SR-EDD-LSTU-LR-MC-IB"),
         ("SR-EDD-LSTU-LR-GC", "SR-EDD-LSTU-RR"),
-        ({"name": "SR-EDD-LSTU", "removal": 0.15, "removal_scheme": "random"}, "SR-EDD-LSTU-RR"),
+        ({"Name": "SR-EDD-LSTU", "removal": 0.15, "removal_scheme": "random"}, "SR-EDD-LSTU-RR"),
         ({"name": "SR-EDD-LSTU", "Removal": 0.25}, "SR-EDD-LSTU-MR"),
         ({"scheme": "p", "rule": "mingst", "ib_percent": 20}, "P-MinGST-IB"),
         ("P-EDD-rollingHorizon35", "parallel_EDD-rollingHorizon35"),

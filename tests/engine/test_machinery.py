@@ -1,0 +1,59 @@
+"""Shortcuts and buffers must not show in the results, and unchecked indexing must stay in bounds."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from evsched.engine import jit
+from evsched.engine import simulate as engine
+from evsched.model.names import parse_strategy
+from evsched.model.scenario import Scenario
+from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
+from evsched.readers.grid import read_grid
+from tests.problems import random_world
+
+
+def finishes(world, spec):
+    return engine.simulate(world, parse_strategy(spec), 1).finish_s
+
+
+@pytest.mark.parametrize("grid", ["grid1", "grid3", "grid5"])
+@pytest.mark.parametrize("rule", ["EDD", "LSTU", "MWKR"])
+def test_planning_only_up_to_the_next_update_changes_nothing(grid, rule):
+    site = read_grid(find_file("grid", grid))
+    world = Scenario(
+        "", site, thesis_demand(), thesis_solar(), 1500, population="departures", days=1.5, warmup_days=0
+    ).world(1)
+    whole_plans = finishes(world, {"name": f"SR-{rule}-EDD", "max_failures": 0})
+    np.testing.assert_allclose(finishes(world, f"S-{rule}"), whole_plans, rtol=0, atol=1e-3)
+
+
+def test_a_run_that_outgrows_its_buffers_gives_the_same_result(monkeypatch):
+    world, rooms, build_state = random_world(3, 60), [], engine.build_state
+    expected = finishes(world, "SR-FCFS-LWKR")
+    monkeypatch.setattr(engine, "_FIRST_ROOM", 1)
+    monkeypatch.setattr(engine, "build_state", lambda *given: rooms.append(given[-1]) or build_state(*given))
+    np.testing.assert_array_equal(finishes(world, "SR-FCFS-LWKR"), expected)
+    assert len(rooms) > 1
+
+
+def test_the_cache_falls_back_to_a_temporary_folder(monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("EVSCHED_CACHE_DIR", str(tmp_path / "file" / "cache"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    assert jit.cache_folder().parent.is_dir()
+    assert jit.cache_folder().parent.parent == tmp_path
+
+
+@pytest.mark.parametrize("switch", ["NUMBA_BOUNDSCHECK", "NUMBA_DISABLE_JIT"])
+def test_the_small_tests_pass_with_checked_indexing(switch):
+    names = ["test_cases.py", "test_settings.py"]
+    names += ["test_properties.py", "test_edges.py"] if switch == "NUMBA_BOUNDSCHECK" else []
+    command = [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider"]
+    tests = [Path(__file__).with_name(name) for name in names]
+    done = subprocess.run([*command, *tests], env=os.environ | {switch: "1"}, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-3000:]
