@@ -11,7 +11,7 @@ from evsched.model.units import Floats
 
 DECIMAL_MARKS = (".", ",")
 
-_ZEROS = str.maketrans("123456789", "0" * 9)
+_ZEROS = str.maketrans("123456789\xa0\u202f", "000000000  ")
 _ONES = str.maketrans("23456789", "1" * 8)
 _GAPS = " \xa0\u202f\u2009'\u2019"
 

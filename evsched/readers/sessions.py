@@ -9,7 +9,7 @@ from evsched.model.errors import InputError, located
 from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S
 from evsched.readers.csv_files import unprotect, write_csv
-from evsched.readers.table import Table, name_key
+from evsched.readers.table import Table, is_totals_label, name_key
 from evsched.readers.table_files import read_table
 
 NUMBER_COLUMNS = ("arrival_s", "due_s", "energy_kwh", "min_kw", "max_kw")
@@ -60,11 +60,21 @@ def _find_columns(table: Table) -> dict[str, int]:
 
 
 def _without_remarks(table: Table, columns: dict[str, int]) -> Table:
-    """Drop comment lines, and the header where it is repeated because files were joined."""
-    blank = np.logical_and.reduce([table.columns[columns[name]] == "" for name in ("due_s", "energy_kwh")])
-    comment = blank & np.strings.startswith(table.columns[0], "#")
-    repeated = table.columns[columns["due_s"]] == table.header[columns["due_s"]]
-    return table.where(~(comment | repeated))
+    """Drop comments, a header repeated where files were joined, a row of units, and a row of totals."""
+    due, energy = (table.columns[columns[name]] for name in ("due_s", "energy_kwh"))
+    remark = (due == "") & (energy == "") & np.strings.startswith(table.columns[0], "#")
+    remark |= due == table.header[columns["due_s"]]
+    remark[:1] |= any(name_key(cell) == "kwh" for cell in energy[:1])
+    table = table.where(~remark)
+    return table.where(table.lines != table.lines[-1]) if _ends_in_totals(table, columns) else table
+
+
+def _ends_in_totals(table: Table, columns: dict[str, int]) -> bool:
+    """A car may be named Total, but then its energy is not that of all the others."""
+    if len(table) < 2 or not any(is_totals_label(cells[-1]) for cells in table.columns):
+        return False
+    energy_kwh = table.numbers(columns["energy_kwh"])
+    return bool(np.isclose(energy_kwh[-1], energy_kwh[:-1].sum(), rtol=1e-3))
 
 
 def _origin(table: Table) -> Origin | None:

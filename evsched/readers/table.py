@@ -26,6 +26,7 @@ Row = tuple[int, list[str]]
 Texts = NDArray[Any]
 
 _TEXT = np.dtypes.StringDType()
+_TOTAL = re.compile(r"(grand |sub|eind|zwischen)?(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt)", re.I)
 _CHUNK_CELLS = 30_000
 _SAMPLE_ROWS = 2_000
 
@@ -85,12 +86,14 @@ class Table:
         doubtful = doubtful_number(cells)
         if doubtful is None:
             return "."
-        elsewhere = (cell for column in range(len(self.header)) for cell in self.sample(column))
-        if mark := decimal_mark(cell for cell in elsewhere if not cell.isdigit()):
+        everywhere = [cell for column in range(len(self.header)) for cell in self.sample(column)]
+        if mark := decimal_mark(cell for cell in everywhere if not cell.isdigit()):
             return mark
-        if "." in doubtful:
-            return "."
-        return "," if self.separator == ";" else None
+        # Semicolons go with decimal commas, and commas with decimal points.
+        usual = {";": ",", ",": "."}.get(self.separator or "")
+        if usual and doubtful_number(cell for cell in everywhere if usual in cell):
+            return usual
+        return "." if "." in doubtful and decimal_mark(everywhere) == "." else None
 
     def numbers(self, column: int, decimal: str | None = None) -> Floats:
         """A column's numbers, with NaN wherever there is none."""
@@ -98,9 +101,10 @@ class Table:
         decimal = decimal or self.decimal_mark(cells)
         if decimal is None:
             cell = str(doubtful_number(cells))
+            small, large = cell.replace(",", ".") + "0", re.sub("[.,]", "", cell)
             raise InputError(
                 f"{self.place(cells.index(cell))}: {self.header[column]} {cell!r} may be "
-                f"{cell.replace(',', '.')} or {cell.replace(',', '')}; write it in one of these ways."
+                f"{small} or {large}; write it in one of these ways."
             )
         return parse_numbers(cells, decimal)
 
@@ -125,6 +129,10 @@ class Table:
 def name_key(name: str) -> str:
     """A column's name in lower case, without accents, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name[:200]).casefold())
+
+
+def is_totals_label(cell: str) -> bool:
+    return _TOTAL.match(cell) is not None
 
 
 def build_table(source: str, header: Sequence[str], rows: Iterable[Row]) -> Table:

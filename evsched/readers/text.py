@@ -17,6 +17,8 @@ _MARKS = {
 }
 _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_SIGNS = frozenset("àáâãäåæçèéêëíîïñóôõöøùúûüßÄÅÆÇÉÖØÜ€£°²³µ«»\xa0\u2013\u2014\u2018\u2019“”")
+_STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 20_000
 
 
@@ -41,8 +43,8 @@ def read_bytes(path: Path | str, *, max_bytes: int) -> bytes:
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     """`content` as text. A code page can only be guessed, so a Caution says which one was taken."""
     encoding = encoding or _marked_encoding(content)
-    if encoding is None and b"\0" in content.rstrip(b"\0"):
-        raise _not_text(source)
+    if encoding is None and b"\0" in content and _CONTROL.search(content[:_SAMPLE_BYTES]):
+        raise InputError(f"{source}: not a text file; export or save it as text in UTF-8.")
     try:
         text = content.decode(encoding or "utf-8")
     except LookupError:
@@ -51,10 +53,7 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
         if encoding is not None:
             raise InputError(f"{source}: not valid {encoding} text; save it again as UTF-8.") from None
         text = _decode_code_page(content, source)
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        raise _not_text(source)
-    return text
+    return text.lstrip("\ufeff").replace("\0", "").rstrip("\x1a")  # Padding, and DOS's end of file.
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -72,13 +71,16 @@ def _marked_encoding(content: bytes) -> str | None:
 def _decode_code_page(content: bytes, source: str) -> str:
     start = re.search(rb"[\x80-\xff]", content)
     sample = content[max(0, start.start() - 200) if start else 0 :][:_SAMPLE_BYTES]
-    encoding = _western_code_page(sample) or _other_code_page(sample)
-    warnings.warn(
-        f"{source} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8.",
-        Caution,
-        stacklevel=2,
-    )
-    return content.decode(encoding, errors="replace")
+    as_utf8 = sample.decode(errors="surrogateescape")
+    strays = sum("\udc80" <= sign <= "\udcff" for sign in as_utf8)
+    if sum(not sign.isascii() for sign in as_utf8) >= 2 * strays:  # UTF-8, but edited in another program.
+        encoding, text = "UTF-8 with some cp1252", content.decode(errors="surrogateescape").translate(_STRAYS)
+    else:
+        encoding = _western_code_page(sample) or _other_code_page(sample)
+        text = content.decode(encoding, errors="replace")
+    message = f"{source} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8."
+    warnings.warn(message, Caution, stacklevel=2)
+    return text
 
 
 def _western_code_page(sample: bytes) -> str | None:
@@ -101,7 +103,3 @@ def _other_code_page(sample: bytes) -> str:
     if match is None or match.encoding.startswith("utf") or "cp1252" in match.could_be_from_charset:
         return "cp1252"
     return match.encoding
-
-
-def _not_text(source: str) -> InputError:
-    return InputError(f"{source}: not a text file; export or save it as text in UTF-8.")

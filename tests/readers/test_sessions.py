@@ -38,13 +38,15 @@ def cars(sessions):
         CLEAN.replace(",", ";").replace(".", ",").replace("\n", "\r\n"),
         CLEAN.replace(",", "\t").replace("\n", "\r"),
         CLEAN.replace(",", ", "),
+        CLEAN.replace(HEADER, f"{HEADER}\n,,s,s,[kWh],kW,kW") + "Total,,100,16200,12.541,9,13.4\n",
+        CLEAN.replace("007", "007\0"),
         CLEAN.replace(HEADER, HEADER.upper().replace("_", " ")),
         "sep=,\nCars of March, site A\n\n" + CLEAN.replace("\n", "\n,,,,,,\n\n") + "# checked\n",
         CLEAN.replace("\n007", f"\n{HEADER}\n007"),
         CLEAN.replace("7200", '"7,200"').replace("9000", '"9,000"'),
         "note,max_kw,min_kw,energy_kwh,due_s,arrival_s,park,id\nx,7.4,3,12.541,7200,0,P1|P2,é1\n,6,6,0,9e3,100,,007",
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_any_way_of_saving_gives_the_same_cars(read, text, encoding):
     assert cars(read(text, encoding)) == CARS
@@ -92,7 +94,9 @@ def test_bad_columns_are_refused(read, text, message):
 
 
 @pytest.mark.parametrize("origin", [None, Origin(date(2022, 3, 4)), Origin(date(2022, 3, 4), "Europe/Paris")])
-@pytest.mark.parametrize("ids", [["=1+1", "'=x"], ["007", "NA"], ["# 1", "id"], ["-1", 'a,"b"\nc']])
+@pytest.mark.parametrize(
+    "ids", [["=1+1", "'=x"], ["007", "NA"], ["x", "Total"], ["# 1", "id"], ["-1", 'a,"b"\nc']]
+)
 def test_what_is_written_comes_back(read, tmp_path, ids, origin):
     sessions = replace(read(CLEAN), ids=ids, park=["@home", "'"], origin=origin)
     write_sessions(sessions, tmp_path / "again.csv")

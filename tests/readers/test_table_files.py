@@ -45,8 +45,15 @@ def test_an_open_quote_does_not_swallow_rows():
 def test_a_doubtful_comma_is_settled_by_another_column_or_refused():
     assert parse_table(b'a,b\n"1,234","0,5"\n', "log").numbers(0).tolist() == [1.234]
     assert parse_table(b'a,b\n"1,234",0.5\n', "log").numbers(0).tolist() == [1234]
-    with pytest.raises(InputError, match=r"line 2: a '1,234' may be 1\.234 or 1234"):
+    with pytest.raises(InputError, match=r"line 2: a '1,234' may be 1\.2340 or 1234"):
         parse_table(b'a,b\n"1,234",5\n', "log").numbers(0)
+
+
+def test_a_doubtful_point_between_semicolons_is_settled_by_another_column_or_refused():
+    assert parse_table(b"a;b\n1.234;1,234\n", "log").numbers(0).tolist() == [1234]
+    assert parse_table(b"a;b\n1.234;3600\n", "log").numbers(0).tolist() == [1.234]
+    with pytest.raises(InputError, match="may be"):
+        parse_table(b"a;b\n1.234;5\n", "log").numbers(0)
 
 
 def test_a_workbook_gives_its_best_sheet_or_the_one_named():

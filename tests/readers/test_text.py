@@ -25,6 +25,11 @@ def test_a_code_page_is_found_and_named(text, encoding):
         assert decode(text.encode(encoding), "log") == text
 
 
+def test_a_stray_byte_does_not_spoil_utf_8():
+    with pytest.warns(Caution):
+        assert decode(TEXT.encode() + "é".encode("cp1252"), "log") == TEXT + "é"
+
+
 def test_a_given_encoding_is_obeyed():
     assert decode("Łódź".encode("cp1250"), "log", "cp1250") == "Łódź"
 
@@ -32,7 +37,7 @@ def test_a_given_encoding_is_obeyed():
 @pytest.mark.parametrize(
     ("content", "encoding", "message"),
     [
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", None, "not a text file"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\x01", None, "not a text file"),
         (b"caf\xe9", "utf-8", "not valid utf-8"),
         (b"a,b", "klingon", "unknown encoding"),
         (b"x" * 101, None, "larger than the limit"),

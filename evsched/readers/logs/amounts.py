@@ -31,7 +31,7 @@ def read_energy_kwh(log: Log, stay_s: Floats) -> Floats:
     likely = "Wh" if typical > _TYPICAL_KWH_BELOW or typical_rate > _TYPICAL_KW_BELOW else "kWh"
     if not log.options.energy_unit:
         _explain_unit(log, roles[-1], unit, likely, typical, "--energy-unit")
-    if not log.roles[roles[-1]].means("energy", "meter") and "energy" not in log.options.columns:
+    if "energy" in roles and not log.roles["energy"].means("energy") and "energy" not in log.options.columns:
         log.assume(f"{log.roles['energy']} is the energy, as no other numbers could be", "--energy")
     return np.round(energy * ENERGY_UNITS[unit or likely], 9)
 

@@ -87,11 +87,11 @@ def _meanings_of_units(sample: Sequence[str]) -> set[str]:
 def _kind(sample: Sequence[str], meant: frozenset[str]) -> Kind:
     if not sample:
         return Kind.EMPTY
-    numeric = _share(rough_numbers(sample)) >= 0.5
-    wall_s = rough_times(sample)
-    if numeric:
+    numbers, wall_s = rough_numbers(sample), rough_times(sample)
+    if _share(numbers) >= 0.5:
         # A meter reading of 45000 is no date, though a spreadsheet's date looks just so.
-        spread_s = np.ptp(wall_s[~np.isnan(wall_s)]) if _share(wall_s) >= 0.8 else np.inf
+        dates = wall_s[~np.isnan(wall_s)]
+        spread_s = np.ptp(dates) if len(dates) > 0.8 * (numbers > 0).sum() else np.inf
         telling = meant & _TEMPORAL or not (meant or all(len(cell) < 9 for cell in sample))
         if not telling or meant & _NOT_TEMPORAL or spread_s > 7_000 * DAY_S:
             return Kind.NUMBER

@@ -27,6 +27,7 @@ ROLES = {
     "meter-start": "the meter reading before the session, in place of the energy",
     "meter-end": "the meter reading after it",
     "min-power": "the lowest rate",
+    "mean-power": "the mean rate",
     "max-power": "the highest rate",
     "charge-end": "the time at which charging stopped",
     "charge-duration": "the time spent charging",

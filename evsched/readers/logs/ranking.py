@@ -30,20 +30,23 @@ def moment(side: str) -> Rank:
     return rank
 
 
-def clock(side: str | None) -> Rank:
+def clock(side: str, date: Column | None) -> Rank:
+    """A time of day goes by its name, and next by standing right after its date."""
+
     def rank(column: Column) -> float:
-        if column.side != side or column.means(
-            "other", "duration", "idle", "full", "zone", "meter", "energy"
-        ):
+        if column.means("other", "duration", "idle", "full", "zone", "meter", "energy"):
             return 0
-        if side is None and (column.means("charging", "stay", "session") or not column.means("time")):
+        if not (column.kind is Kind.CLOCK or (column.means("time") and _is_numeric_clock(column))):
             return 0
-        fits = column.kind is Kind.CLOCK or (column.means("time") and _is_numeric_clock(column))
+        follows = date is not None and column.position == date.position + 1
+        if column.side is None and column.meanings <= {"time", "utc"}:
+            return 1.5 if follows else 1.25 * (side == "start" and column.means("time"))
+        if column.side != side:
+            return 0
         # "Connected time" is more often a duration than "Start time" is.
-        doubtful = column.means("stay") and not column.means("start", "end", "unplug")
-        return fits * (
-            1 if doubtful else _closeness_to_plug(column, "plug_in" if side == "start" else "unplug")
-        )
+        if column.means("stay") and not column.means("start", "end", "unplug"):
+            return 1
+        return _closeness_to_plug(column, "plug_in" if side == "start" else "unplug") + 0.5 * follows
 
     return rank
 
@@ -53,9 +56,18 @@ def duration(column: Column) -> float:
         return 0
     if column.means("charging") and not column.means("session", "plug_in"):
         return CHARGING_ONLY
-    if column.means("stay"):
+    if column.means("stay", "plug_in"):
         return 4 + column.means("plug_in", "whole")
     return 3 if column.means("duration", "session") else 1
+
+
+def whole_stay(column: Column) -> float:
+    """A duration whose name says that it lasts until the car leaves."""
+    return duration(column) * (duration(column) > 3)
+
+
+def ends_charging(column: Column) -> bool:
+    return int(moment("end")(column)) == CHARGING_ONLY
 
 
 def charge_duration(column: Column) -> float:
@@ -106,6 +118,10 @@ def max_power(column: Column) -> float:
     return 1 + 2 * column.means("max") - 0.5 * column.means("station")
 
 
+def mean_power(column: Column) -> float:
+    return _is_power(column) and column.means("mean")
+
+
 def min_power(column: Column) -> float:
     return _is_power(column) and column.means("min")
 
@@ -140,7 +156,7 @@ def _is_numeric_clock(column: Column) -> bool:
     if column.kind is not Kind.NUMBER:
         return False
     spelled = all(re.fullmatch(r"([01]?\d|2[0-4])\.?[0-5]\d|\d\d?", cell) for cell in column.sample)
-    return (spelled and max(map(len, column.sample)) > 3) or np.nanmax(rough_numbers(column.sample)) < 1
+    return (spelled and max(map(len, column.sample)) > 3) or bool(np.nanmax(rough_numbers(column.sample)) < 1)
 
 
 def _is_span(column: Column) -> bool:

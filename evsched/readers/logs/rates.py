@@ -18,7 +18,7 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
     default_min = log.options.min_kw or DEFAULT_MIN_KW
     default_max = log.options.max_kw or max(DEFAULT_MAX_KW, default_min)
     stated_kw = np.nan_to_num(read_power_kw(log, "max-power"), nan=default_max)
-    seen_kw = _seen_kw(times, energy_kwh)
+    seen_kw = np.fmax(_seen_kw(times, energy_kwh), read_power_kw(log, "mean-power"))
     # Rounded up to a watt, so that a car on its own is never late.
     max_kw = np.ceil(np.round(np.fmax(np.fmax(stated_kw, seen_kw), MIN_RATE_KW) * 1000, 7)) / 1000
     min_kw = np.clip(np.nan_to_num(read_power_kw(log, "min-power"), nan=default_min), MIN_RATE_KW, max_kw)

@@ -19,6 +19,7 @@ _OPTIONAL: dict[str, Rank] = {
     "charge-end": ranking.charge_end,
     "charge-duration": ranking.charge_duration,
     "max-power": ranking.max_power,
+    "mean-power": ranking.mean_power,
     "min-power": ranking.min_power,
     "id": ranking.session_id,
 }
@@ -55,24 +56,25 @@ class _Casting:
         arrival = self.fill("arrival", ranking.moment("start")) or self._arrival_by_content()
         if arrival is None:
             raise self._missing("the date and time of arrival", "--arrival COLUMN")
-        timed = arrival.kind is not Kind.DATE or self._find_clock("arrival-time", "start", None)
+        timed = arrival.kind is not Kind.DATE or self._find_clock("arrival-time", "start")
         if not timed and not self._is_at_midnight("arrival"):
             raise self._missing(f"the time of day that goes with {arrival}", "--arrival-time COLUMN")
 
     def find_departure(self) -> None:
         if "duration" in self.roles and not self.roles.keys() & {"departure", "departure-time"}:
             return
-        # The length of the stay says more about unplugging than the end of charging does.
-        has_stay = self._top(ranking.duration) > 3 and "duration" not in self.given
-        least = CHARGING_ONLY + 1 if has_stay else 0
-        moment = ranking.moment("end")
-        departure = self.fill("departure", lambda column: moment(column) * (moment(column) >= least))
-        if departure is None and not self._top(ranking.clock("end")) and not self._top(ranking.duration):
+        departure = self.fill("departure", ranking.moment("end"))
+        if (
+            departure is None
+            and not self._top(ranking.clock("end", None))
+            and not self._top(ranking.duration)
+        ):
             departure = self.fill("departure", _is_unnamed_date)
-        if departure is not None and departure.kind is not Kind.DATE:
-            return
-        timed = self._find_clock("departure-time", "end")
+        stamped = departure is not None and departure.kind is not Kind.DATE
+        timed = stamped or self._find_clock("departure-time", "end")
         if departure is not None and timed:
+            if ranking.ends_charging(departure) and "departure" not in self.given:
+                self.fill("duration", ranking.whole_stay)
             return
         # With only a time of day to go by, a duration tells how many nights the car stayed.
         if duration := self.fill("duration", ranking.duration, doubt_matters=not timed):
@@ -110,17 +112,8 @@ class _Casting:
             self.roles = dict(zip(("arrival", "departure"), ordered, strict=True)) | self.roles
         return self.fill("arrival", _is_unnamed_date)
 
-    def _find_clock(self, role: str, *sides: str | None) -> Column | None:
-        """The time of day right after its date, or else the one whose name fits best."""
-        date = self.roles.get(role.removesuffix("-time"))
-
-        def follows_date(column: Column) -> bool:
-            unnamed = column.kind is Kind.CLOCK and column.meanings <= {"time"}
-            fits = unnamed or ranking.clock(sides[0])(column) > 0
-            return fits and date is not None and column.position == date.position + 1
-
-        ranks = [follows_date, *map(ranking.clock, sides)]
-        return next((column for rank in ranks if (column := self.fill(role, rank))), None)
+    def _find_clock(self, role: str, side: str) -> Column | None:
+        return self.fill(role, ranking.clock(side, self.roles.get(role.removesuffix("-time"))))
 
     def _best(self, rank: Rank) -> list[Column]:
         """The free columns of the highest rank; one in local time comes before its twin in UTC."""

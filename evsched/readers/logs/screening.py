@@ -1,6 +1,5 @@
 """Which rows are usable."""
 
-import re
 import warnings
 from datetime import date
 
@@ -13,11 +12,11 @@ from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs.content import BLANKS
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.times import Times
+from evsched.readers.table import is_totals_label
 from evsched.readers.zones import offsets_at
 
 EPOCH = date(1970, 1, 1)
 
-_TOTAL = re.compile(r"(grand |sub|eind|zwischen)?(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt)", re.I)
 # A station whose clock was never set reports 1970.
 _EARLIEST_S = (date(1990, 1, 1) - EPOCH).days * DAY_S
 _ODD_GAP_DAYS = 365
@@ -69,7 +68,7 @@ def _reject_totals(log: Log, times: Times, energy_kwh: Floats) -> None:
     suspects = np.flatnonzero(np.isnan(times.arrival_s) | is_sum)
     totals = np.zeros(len(log.table), dtype=bool)
     for cells in log.table.columns:
-        totals[suspects] |= np.array([bool(_TOTAL.match(c)) for c in cells[suspects].tolist()], dtype=bool)
+        totals[suspects] |= np.array([is_totals_label(c) for c in cells[suspects].tolist()], dtype=bool)
     arrival = log.roles["arrival"]
     header = log.table.columns[arrival.position] == arrival.name
     log.rejects.add(totals, "totals row", overrule=True)

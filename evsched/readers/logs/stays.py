@@ -43,7 +43,8 @@ def _seconds(
         in_minutes = log.options.duration_unit == "min" or _MINUTES_AND_SECONDS.search(column.name)
         short = np.array([cell.count(":") == 1 for cell in cells]) if in_minutes else False
         return parse_durations(cells) / np.where(short, 60, 1), unit
-    values = parse_numbers(cells, log.options.decimal or log.table.decimal_mark(cells) or ",")
+    decimal = log.options.decimal or log.table.decimal_mark(cells)
+    values = parse_numbers(cells, decimal) if decimal else parse_numbers([c.replace(",", ".") for c in cells])
     unit = unit or _named_unit(log, role)
     if unit is None:
         unit, typical = _likely_unit(values, stay_s), typical_value(values)

@@ -17,6 +17,8 @@ from evsched.readers.logs.stays import read_charging_s, read_stay_s
 from evsched.readers.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
 from evsched.readers.zones import find_zone, fixed_offset_s
 
+# A duration in tenths of an hour may be this much too long.
+_ROUNDING_S = 180
 _ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
 
 
@@ -36,23 +38,33 @@ def read_times(log: Log) -> Times:
     zone = find_site_zone(log, stamps["arrival"])
     clock_zone = find_zone(log.options.written_in) if log.options.written_in else zone
     arrival_s = stamps["arrival"].utc_s(clock_zone)
-    if "departure" in stamps:
-        departure_s = stamps["departure"].utc_s(clock_zone)
-        # In the hour that the clocks repeat, a car may leave at an earlier reading than it came.
-        early = departure_s <= arrival_s
-        departure_s[early] = stamps["departure"][early].utc_s(clock_zone, late=True)
-        role = "departure" if "departure" in log.roles else "departure-time"
-        log.require(departure_s, role, "a real date and time")
-    else:
-        departure_s = arrival_s + read_stay_s(log)
-        log.require(departure_s, "duration", "a length of time")
+    departure_s = _departure_s(log, arrival_s, stamps.get("departure"), clock_zone)
     _warn_if_end_of_charging(log)
     charging_s = np.full(len(arrival_s), np.nan)
     if log.roles.keys() & {"charge-duration", "idle-duration"}:
         charging_s = read_charging_s(log, departure_s - arrival_s)
-    elif "charge-end" in stamps:
-        charging_s = stamps["charge-end"].utc_s(clock_zone) - arrival_s
+    elif charge_end := stamps.get("charge-end", stamps.get("departure")):
+        charging_s = charge_end.utc_s(clock_zone) - arrival_s
     return Times(arrival_s, departure_s, charging_s, zone)
+
+
+def _departure_s(log: Log, arrival_s: Floats, stamps: Timestamps | None, zone: ZoneInfo | None) -> Floats:
+    if stamps is None:
+        departure_s = arrival_s + read_stay_s(log)
+        log.require(departure_s, "duration", "a length of time")
+        return departure_s
+    departure_s = stamps.utc_s(zone)
+    # In the hour that the clocks repeat, a car may leave at an earlier reading than it came.
+    early = departure_s <= arrival_s
+    departure_s[early] = stamps[early].utc_s(zone, late=True)
+    log.require(
+        departure_s, "departure" if "departure" in log.roles else "departure-time", "a real date and time"
+    )
+    if log.roles.keys() >= {"departure", "duration"}:
+        log.assume(f"a car stays for {log.roles['duration']} where that is longer", "--duration none")
+        stayed_s = arrival_s + read_stay_s(log)
+        return np.where(stayed_s > departure_s + _ROUNDING_S, stayed_s, departure_s)
+    return departure_s
 
 
 def _read_stamps(log: Log) -> dict[str, Timestamps]:
@@ -114,14 +126,14 @@ def _add_offsets(log: Log, role: str, stamps: Timestamps) -> None:
 
 
 def _warn_if_end_of_charging(log: Log) -> None:
-    if "departure" in log.roles:
-        role, rank = "departure", ranking.moment("end")
-    else:
-        role, rank = "duration", ranking.duration
-    settled = role in log.options.columns or log.roles.keys() & {"departure-time", "idle-duration"}
-    if not settled and int(rank(log.roles[role])) == ranking.CHARGING_ONLY:
+    roles = log.roles.keys() & {"departure", "departure-time", "duration", "idle-duration"}
+    role = "departure" if "departure" in roles else "duration"
+    if roles - {role, "departure-time"} or role not in roles or role in log.options.columns:
+        return
+    column = log.roles[role]
+    if ranking.ends_charging(column) or (roles == {"duration"} and ranking.charge_duration(column)):
         warnings.warn(
-            f"{log.table.source}: {log.roles[role]} is all that tells when cars were unplugged. If it is "
+            f"{log.table.source}: {column} is all that tells when cars were unplugged. If it is "
             f"about charging only, they stayed longer and delays will be overstated. --{role} confirms it.",
             Caution,
             stacklevel=2,

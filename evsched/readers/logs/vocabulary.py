@@ -5,17 +5,25 @@ import unicodedata
 from functools import lru_cache
 from itertools import accumulate
 
+
+def _beside_time(*prepositions: str) -> str:
+    """Stems for "From", "Time in" and "To date", which "Energy in kWh" does not have."""
+    word = f"<({'|'.join(prepositions)})>"
+    return f"{word}$ ^{word}.(dat|time|tijd|zeit|uhr) (date|datum|time|tijd|zeit).{word}.(utc|local)"
+
+
 # A stem counts anywhere in a name, because Dutch, German and programmers join their words. One that
 # begins with ^ or ends with $ must begin or end the name; one in <> must be a whole word.
 _STEMS = {
-    "start": "start begin debut demarr anfang aanvang inicio inizio <from> <von> <van> <de>$ <in> <ab>",
+    "start": "start begin debut demarr anfang aanvang inicio inizio "
+    + _beside_time("from", "von", "van", "vanaf", "de", "du", "in", "ab"),
     "plug_in": "plugin pluggedin connect connexion arriv ankunft aankomst branchement eingesteckt einsteck "
     "angesteckt ansteck ingeplugd inplug aangesloten aankoppel aangekoppeld verbunden checkin entry entree",
-    "end": "end stop eind finish fine$ slut termin closed <fin> fin$ ^fin(de|ch|se) <to> <until> <bis> "
-    "<tot> <out>",
+    "end": "end stop eind finish slut termin closed <fine?> fin$ ^fin(de|ch|se) "
+    + _beside_time("to", "until", "bis", "tot", "au", "out"),
     "unplug": "unplug plugout pluggedout disconnect deconnex deconnect depart abfahrt vertrek debranch "
     "ausgesteckt aussteck abgesteckt absteck uitgeplugd uitplug losgekoppeld afkoppel afgekoppeld ontkoppel "
-    "getrennt checkout leave <left> <exit> sortie",
+    "getrennt gezogen checkout leave <left> <exit> sortie",
     "created": "creat erstellt aangemaakt",
     "completed": "complet abgeschlossen voltooid",
     "charging": "charg lade(?!vorgang|sitzung|punkt|station|saule) laad(?!sessie|punt|paal|station|trans) "
@@ -26,7 +34,7 @@ _STEMS = {
     "duration": "duration dauer duur duree dwell stay length elapsed sojourn durata duracion varighe",
     "time": "time zeit tijd temps heure hour hora uhr <uur>",
     "date": "date datum <day> <dag> <tag> jour fecha <dato> <data>",
-    "stay": "total totaal gesamt park stand connect connex plug stay dwell aansluit anschluss verbind "
+    "stay": "total totaal gesamt park stand connect connex <plugged>$ stay dwell aansluit anschluss verbind "
     "stationnement aufenthalt verblijf occup",
     "zone": "zone <tz> offset fuseau",
     "utc": "utc gmt",
@@ -35,7 +43,8 @@ _STEMS = {
     "whole": "total totaal gesamt deliver geladen geleverd delivr consum consom charged added dispens",
     "part": "solar green gruen grun groen grid netz peak <dal> piek night nacht creuse pleine billed <pv>",
     "meter": "meter(?!id|n[ru]) zahler zaehler compteur index reading releve stand$ value register wert$",
-    "power": "power leistung vermogen puissance kw$ <kw> <w> ^pmax ^pmin rate$ speed potenza potencia effekt",
+    "power": "power leistung vermogen puissance kw$ <kw> <w> ^pmax ^pmin "
+    "(charge|charging|max|min|peak)rate speed potenza potencia effekt",
     "max": "max peak piek spitze hoechst hochst pointe crete rated nenn nominal",
     "min": "<min> ^p?min minim",
     "mean": "avg average mean gemiddel durchschn mittl moyen",
@@ -104,6 +113,6 @@ def _words(name: str) -> str:
 
 @lru_cache
 def _patterns(stems: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
-    whole = [stem.replace("<", r"\b").replace(">", r"\b") for stem in stems.split() if stem[0] == "<"]
-    partial = [stem for stem in stems.split() if stem[0] != "<"]
+    whole = [stem.replace("<", r"\b").replace(">", r"\b") for stem in stems.split() if "<" in stem]
+    partial = [stem for stem in stems.split() if "<" not in stem]
     return re.compile("|".join(whole) or "(?!)"), re.compile("|".join(partial) or "(?!)")

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from evsched.readers.logs.importer import import_log
@@ -105,7 +105,7 @@ def write(table, path, rng):
     )
 
 
-@settings(derandomize=True, deadline=None, max_examples=120)
+@settings(derandomize=True, deadline=None, max_examples=120, phases=[Phase.generate])
 @given(cars, st.randoms(use_true_random=True))
 def test_any_dialect_gives_the_same_cars(tmp_path_factory, cars, rng):
     zone = rng.choice([None, None, "Europe/Amsterdam", "America/Denver"])

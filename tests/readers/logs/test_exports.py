@@ -68,6 +68,26 @@ Ankunft;Ladebeginn;Ladeende;Abfahrt;Verbrauch (Wh)
 Ladebeginn;Ladeende;Standzeit;Energie
 14.03.2023 08:30;14.03.2023 11:00;8:30;12,5
 14.03.2023 22:15;15.03.2023 02:00;8:30;30,25""",
+    "end of charging beside a short parking time": """\
+Charge start,Charge end,Parking time,Energy
+2023-03-14 08:30,2023-03-14 17:00,6:30,12.5
+2023-03-14 22:15,2023-03-15 06:45,3:30,30.25""",
+    "units after in": """\
+Beginn der Ladung;Dauer in Minuten;Energie in Wh;Leistung in kW
+14.03.2023 08:30;510;12500;11
+14.03.2023 22:15;510;30250;11""",
+    "time in and time out": """\
+Day,Date,Time in,Time out,Rate,Energy to vehicle
+Tue,14-Mar-2023,8:30 am,5:00 pm,0.30,12.5
+Tue,14-Mar-2023,10:15 pm,6:45 am,0.30,30.25""",
+    "french plugging": """\
+Branchement;Fin de charge;Débranchement;Index début;Index fin
+14/03/2023 08:30;14/03/2023 10:00;14/03/2023 17:00;100,5;113
+14/03/2023 22:15;15/03/2023 03:00;15/03/2023 06:45;113;143,25""",
+    "connected time beside the time of day": """\
+Plugged in time,Plugged in day,Time connected,kWh
+08:30,2023-03-14,8:30,12.5
+22:15,2023-03-14,8:30,30.25""",
     "central system": """\
 transaction_pk,charge_box_id,connector_id,id_tag,start_timestamp,start_value,stop_timestamp,stop_value,stop_reason
 1,CB1,1,04A2,2023-03-14 08:30:00.000000,40000,2023-03-14 17:00:00.000000,52500,Local
@@ -103,7 +123,7 @@ session_ID;Garage_ID;User_ID;Start_plugin;Start_plugin_hour;End_plugout;End_plug
 sessionId,kwhTotal,dollars,created,ended,startTime,endTime,chargeTimeHrs,stationId
 13,12.5,0,2023-03-14 08:30:00,2023-03-14 17:00:00,8,17,8.5,58
 14,30.25,0,2023-03-14 22:15:00,2023-03-15 06:45:00,22,6,8.5,59""",
-    "unix seconds": "start,stop,wh\n1678782600,1678813200,12500\n1678832100,1678862700,30250",
+    "unix seconds": "start,stop,wh\n1678782600,1678813200,12500\n1678832100,1678862700,30250\nTotal,,42750",
     "unix milliseconds": """\
 start_ms,end_ms,kwh
 1678782600000,1678813200000,12.5

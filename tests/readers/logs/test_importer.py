@@ -72,6 +72,21 @@ def test_the_logs_own_rates(imported):
     assert sessions.min_kw.tolist() == [1.4, 1.4, 0.9, 1.4, 1.4]
 
 
+def test_max_kw_is_at_least_the_logs_mean_rate_and_a_price_is_no_rate(imported):
+    rows = [f"2022-03-01 08:00,2022-03-01 10:00,10,0.3,{kw}" for kw in (45, 7)]
+    assert imported("start,end,kWh,Rate,Average power\n" + "\n".join(rows)).sessions.max_kw.tolist() == [
+        45,
+        11,
+    ]
+
+
+def test_meter_readings_by_flag(imported):
+    text = "start,end,x,y\n2022-03-01 08:00,2022-03-01 10:00,1000,8500"
+    assert imported(text, columns={"meter-start": "x", "meter-end": "y"}).sessions.energy_kwh.tolist() == [
+        7.5
+    ]
+
+
 def test_a_period_moves_time_0(imported):
     result = imported(LOG, first_day=date(2022, 3, 2), last_day=date(2022, 3, 2))
     assert (result.sessions.ids, result.sessions.arrival_s.tolist()) == (["b"], [28_800])
