@@ -42,8 +42,8 @@ def command(
       evsched report out/quickstart
       evsched report out/quickstart --figures pdf
     """
-    from evsched.report.folder import Focus
     from evsched.report.html import write_report
+    from evsched.report.page.folder import Focus
 
     written = write_report(folder, formats, Focus(scenarios, strategies, seed))
     click.echo(written.answer)

@@ -1,0 +1,1 @@
+"""The figures of a report. Each function takes tables and returns a matplotlib Figure."""

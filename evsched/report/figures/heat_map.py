@@ -1,0 +1,54 @@
+"""A table of values as coloured cells."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import LogNorm, Normalize, SymLogNorm
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+from numpy.typing import ArrayLike
+
+from evsched.report.figures.style import INK, label, plain_numbers
+from evsched.report.sheet import number
+
+_MOST_TICKS = 10
+
+
+def colour_scale(values: ArrayLike) -> Normalize:
+    """Logarithmic if the values span much."""
+    known = np.ravel(values)[np.isfinite(np.ravel(values))]
+    positive = known[known > 0]
+    if len(positive) and positive.max() > 30 * positive.min():
+        if len(positive) == len(known):
+            return LogNorm(positive.min(), positive.max())
+        return SymLogNorm(10 ** np.ceil(np.log10(positive.max() / 1e4)), vmin=0, vmax=positive.max())
+    return Normalize(known.min(), known.max() if np.ptp(known) else known.max() + 1)
+
+
+def draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> QuadMesh:
+    """The first row is at the top. Each cell has its number, if there is room."""
+    values = cells.to_numpy(float)
+    roomy = values.shape[1] <= _MOST_TICKS and values.shape[0] <= 2 * _MOST_TICKS
+    mesh = axes.pcolormesh(values, norm=norm, cmap="YlGnBu", edgecolors="white", linewidth=roomy)
+    mesh.set_rasterized(values.size > 1000)
+    for row, column in np.argwhere(np.isfinite(values)) if roomy else ():
+        value = values[row, column]
+        ink = "white" if norm(value) > 0.55 else INK
+        axes.text(column + 0.5, row + 0.5, number(value), ha="center", va="center", fontsize=8.5, color=ink)
+    for axis, names, most in ((axes.xaxis, cells.columns, _MOST_TICKS), (axes.yaxis, cells.index, 20)):
+        ticks = range(0, len(names), -(-len(names) // most))
+        axis.set_ticks([tick + 0.5 for tick in ticks], [label(str(names[tick]), 14) for tick in ticks])
+    if sum(len(text.get_text()) + 1 for text in axes.get_xticklabels()) > 45:
+        axes.tick_params(axis="x", labelrotation=90)
+    axes.set_ylim(len(cells), 0)
+    axes.grid(visible=False)
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    return mesh
+
+
+def colour_bar(figure: Figure, mesh: QuadMesh, title: str) -> None:
+    bar = figure.colorbar(mesh, ax=figure.axes, label=title, format=plain_numbers(), aspect=30)
+    bar.ax.yaxis.set_minor_locator(NullLocator())
+    bar.ax.spines[:].set_visible(False)

@@ -1,0 +1,136 @@
+"""The strategies of one scenario, side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from evsched.report.figures.style import (
+    FAINT,
+    INK,
+    MUTED,
+    Palette,
+    canvas,
+    label,
+    legend,
+    plain_numbers,
+    row_axes,
+    scale,
+)
+
+MEAN_DELAY = "Mean delay (s)"
+DELAY_ENDS = ["mean_delay_s_low", "mean_delay_s_high"]
+
+_DURATIONS = {1: "1 s", 10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 h", 21600: "6 h", 86400: "1 d"}
+
+
+def mean_delays(summary: pd.DataFrame, palette: Palette) -> Figure:
+    figure, axes = row_axes([palette.name(name) for name in summary["strategy"]])
+    draw_intervals(axes, summary, "mean_delay_s", palette)
+    scale(axes, "x", MEAN_DELAY, summary["mean_delay_s"], summary[DELAY_ENDS])
+    return figure
+
+
+def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
+    figure, axes = row_axes([palette.name(name) for name in pairs["strategy"]], extra_in=0.2)
+    draw_intervals(axes, pairs, "difference", palette)
+    axes.axvline(0, color=INK, linewidth=1)
+    sizes = pairs["difference"].abs()
+    if sizes.max() > 30 * sizes.median() > 0:
+        axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(sizes.median())))
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(plain_numbers())
+    note = ", log scale" * (axes.get_xscale() != "linear")
+    axes.set_xlabel(
+        f"Difference in mean delay (s){note}\nfrom {label(palette.name(pairs['baseline'].iloc[0]), 36)}"
+    )
+    return figure
+
+
+def distribution(delays: pd.DataFrame, palette: Palette) -> Figure:
+    figure = canvas(2.9)
+    axes = figure.subplots()
+    steps = delays[delays["delay_s"] > 0]
+    for name, rows in steps[steps["pct_above"] > 0].groupby("strategy", sort=False):
+        faint = {} if name in palette.coloured else {"linewidth": 0.6, "alpha": 0.5, "zorder": 1.9}
+        style = palette.point(str(name)) | palette.line(str(name)) | {"markersize": 0 if faint else 3.5}
+        axes.plot(rows["delay_s"], rows["pct_above"], **style | faint)
+    axes.set_xscale("log")
+    axes.set_xticks(list(_DURATIONS), list(_DURATIONS.values()))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.set_xlim(0.8, 1.5 * max(60, steps["delay_s"].where(steps["pct_above"] > 0, 0).max()))
+    axes.set_xlabel("Delay, log scale")
+    scale(axes, "y", "Cars delayed longer (%)", steps.loc[steps["pct_above"] > 0, "pct_above"])
+    legend(figure, legend_entries(list(delays["strategy"].unique()), palette))
+    return figure
+
+
+def delay_against_cost(summary: pd.DataFrame, palette: Palette) -> Figure:
+    figure = canvas(2.9)
+    axes = figure.subplots()
+    front = summary[summary["feasible"] == 1].sort_values(["runtime_s", "mean_delay_s"])
+    front = front[front["mean_delay_s"] == front["mean_delay_s"].cummin()]
+    axes.step(front["runtime_s"], front["mean_delay_s"], where="post", color=MUTED, linewidth=0.8)
+    for row in summary.to_dict("records"):
+        axes.plot(row["runtime_s"], row["mean_delay_s"], **palette.point(row["strategy"]))
+    scale(axes, "x", "CPU time of a run (s)", summary["runtime_s"])
+    scale(axes, "y", MEAN_DELAY, summary["mean_delay_s"])
+    legend(figure, legend_entries(list(summary["strategy"]), palette, joined=False))
+    return figure
+
+
+def scenarios(summary: pd.DataFrame, palette: Palette) -> Figure:
+    """A row for each scenario, with a mark for each strategy."""
+    names, strategies = list(summary["scenario"].unique()), list(summary["strategy"].unique())
+    figure, axes = row_axes(names, extra_in=0.06 * min(len(strategies), 8) * len(names))
+    offsets = dict(zip(strategies, np.linspace(-0.45, 0.45, len(strategies) + 2)[1:-1], strict=True))
+    rows = summary["scenario"].map(names.index) + summary["strategy"].map(offsets)
+    draw_intervals(axes, summary, "mean_delay_s", palette, list(rows))
+    axes.grid(visible=False, axis="y")
+    for edge in range(1, len(names)):
+        axes.axhline(edge - 0.5, color=FAINT)
+    scale(axes, "x", MEAN_DELAY, summary["mean_delay_s"], summary[DELAY_ENDS])
+    legend(figure, legend_entries(strategies, palette, joined=False))
+    return figure
+
+
+def gaps(bound: pd.DataFrame, palette: Palette) -> Figure:
+    means = bound.groupby("strategy", sort=False)[["mean_delay_s", "mean_bound_s"]].mean()
+    figure, axes = row_axes([palette.name(name) for name in means.index])
+    colours = [palette.colour(name) for name in means.index]
+    axes.barh(range(len(means)), means["mean_delay_s"], 0.6, color=colours, alpha=0.3)
+    axes.barh(range(len(means)), means["mean_bound_s"], 0.6, color=colours)
+    scale(axes, "x", MEAN_DELAY, means["mean_delay_s"])
+    legend(figure, [(Patch(color=MUTED), "lower bound"), (Patch(color=MUTED, alpha=0.3), "gap")])
+    return figure
+
+
+def draw_intervals(
+    axes: Axes, rows: pd.DataFrame, column: str, palette: Palette, heights: Sequence[float] | None = None
+) -> None:
+    heights = heights or range(len(rows))
+    colours = [palette.colour(name) for name in rows["strategy"]]
+    low, high = (rows[f"{column}_{end}"].astype(float).fillna(rows[column]) for end in ("low", "high"))
+    axes.hlines(heights, low, high.clip(upper=1e15), colours, linewidth=2, alpha=0.6)
+    for height, name, value in zip(heights, rows["strategy"], rows[column], strict=True):
+        axes.plot(value, height, **palette.point(name))
+
+
+def legend_entries(
+    strategies: Sequence[str], palette: Palette, joined: bool = True
+) -> list[tuple[Artist, str]]:
+    named = [name for name in strategies if name in palette.coloured]
+    entries: list[tuple[Artist, str]] = []
+    for name in named:
+        line = palette.line(name) if joined else {"linestyle": ""}
+        entries.append((Line2D([], [], **palette.point(name) | line), palette.name(name)))
+    if others := len(strategies) - len(named):
+        entries.append((Line2D([], [], linestyle="", **palette.point("")), f"{others} more"))
+    return entries

@@ -1,0 +1,91 @@
+"""A metric against the settings of a sweep. `points` is sweep.csv, with each row's `family`."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Rectangle
+
+from evsched.report.figures.heat_map import colour_bar, colour_scale, draw_cells
+from evsched.report.figures.strategies import legend_entries
+from evsched.report.figures.style import ALERT, INK, Palette, canvas, label, legend, plain_numbers, scale
+
+_UNITS = {"_s": "s", "_kw": "kW", "_kwh": "kWh", "_scale": "factor", "days": "days", "_percent": "%"}
+_TITLES = {
+    "mean_delay_s": "Mean delay (s)",
+    "max_delay_s": "Maximum delay (s)",
+    "pct_delayed": "Cars delayed (%)",
+    "served": "Served (cars)",
+    "non_served": "Not served (cars)",
+    "runtime_s": "CPU time of a run (s)",
+    "daily_arrivals": "daily_arrivals (cars a day)",
+    "removal": "removal (part of the cars)",
+    "cluster": "cluster (part of the cars)",
+}
+_RING = {"marker": "o", "markersize": 13, "markerfacecolor": "none", "color": INK, "linestyle": ""}
+
+
+def axis_title(key: str) -> str:
+    units = [f" ({unit})" for suffix, unit in _UNITS.items() if key.endswith(suffix)]
+    return _TITLES.get(key, key + "".join(units))
+
+
+def curves(
+    points: pd.DataFrame, key: str, metric: str, palette: Palette, limit: float | None, joined: bool
+) -> Figure:
+    """A curve for each family. One that lacks the setting is a level line."""
+    figure = canvas(3.1)
+    axes = figure.subplots()
+    values, numeric = _ordered(points[key])
+    places = {value: float(value) if numeric else place for place, value in enumerate(values)}
+    ends = [f"{metric}_low", f"{metric}_high"]
+    for family, rows in points.groupby("family", sort=False):
+        name, rows = str(family), rows.assign(x=rows[key].map(places)).sort_values("x")
+        for level in rows.loc[rows["x"].isna(), metric]:
+            axes.axhline(level, linewidth=1, **palette.line(name))
+        line = palette.line(name) if joined and numeric else {"linestyle": ""}
+        axes.plot(rows["x"], rows[metric], **palette.point(name) | line | {"markersize": 5})
+        low, high = (rows[end].clip(upper=1e15) for end in ends)
+        if joined and numeric:
+            axes.fill_between(rows["x"], low, high, color=palette.colour(name), alpha=0.13, linewidth=0)
+        else:
+            axes.vlines(rows["x"], low, high, palette.colour(name), alpha=0.4, linewidth=2)
+    entries = legend_entries(list(points["family"].unique()), palette)
+    if len(best := points[points["best"] & points[key].isin(values)]):
+        axes.add_line(Line2D(best[key].map(places), best[metric])).set(**_RING, zorder=5)
+        entries.append((Line2D([], []), "best point"))
+        entries[-1][0].set(**_RING | {"markersize": 10})
+    if limit is not None:
+        entries.append((axes.axhline(limit, color=ALERT, linestyle=":", linewidth=1.3), "target"))
+    if not numeric:
+        axes.set_xticks(range(len(values)), [label(value, max(6, 50 // len(values))) for value in values])
+        axes.set_xlim(-0.5, len(values) - 0.5)
+    elif 0 < 50 * float(values[0]) < float(values[-1]):
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(plain_numbers())
+    axes.set_xlabel(axis_title(key))
+    scale(axes, "y", axis_title(metric), [*points[metric], limit or float("nan")], points[ends])
+    legend(figure, entries)
+    return figure
+
+
+def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figure:
+    columns, rows = _ordered(points[across])[0], _ordered(points[down])[0][::-1]
+    cells = points.groupby([down, across])[metric].mean().unstack().reindex(index=rows, columns=columns)
+    figure = canvas(min(5.5, 1.6 + 0.35 * len(rows)))
+    axes = figure.subplots()
+    mesh = draw_cells(axes, cells, colour_scale(cells))
+    for row in points[points["best"]].to_dict("records"):
+        corner = columns.index(row[across]), rows.index(row[down])
+        axes.add_patch(
+            Rectangle(corner, 1, 1, fill=False, edgecolor=ALERT, linewidth=2, clip_on=False, zorder=4)
+        )
+    axes.set(xlabel=axis_title(across), ylabel=axis_title(down))
+    colour_bar(figure, mesh, axis_title(metric))
+    return figure
+
+
+def _ordered(cells: "pd.Series[str]") -> tuple[list[str], bool]:
+    """A key's values, and whether all are numbers. If so, they rise."""
+    values = [value for value in cells.unique() if value]
+    numeric = bool(pd.to_numeric(pd.Series(values), errors="coerce").notna().all())
+    return sorted(values, key=float) if numeric else values, numeric

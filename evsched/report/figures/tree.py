@@ -1,0 +1,82 @@
+"""The grid as a tree, with each cable's load beside it."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from evsched.model.grid import Grid, Node
+from evsched.report.figures.style import ALERT, FAINT, INK, MUTED, canvas, label, legend
+from evsched.report.sheet import Record, counted
+
+MOST_CABLES = 100
+
+
+def load_tree(grid: Grid, cables: pd.DataFrame, tightest: int, colour: str) -> Figure:
+    """`cables` follows the grid's nodes, and has `mean_pct` and `peak_pct` of the rating."""
+    order = _shown(grid, cables, tightest)
+    loads: list[Record] = list(cables.iloc[order].to_dict("records"))
+    names = [label(grid.nodes[position].id, 20) for position in order]
+    row_in = 0.15 * max(name.count("\n") + 1 for name in names) + (0.02 if len(order) > 20 else 0.13)
+    figure = canvas(0.75 + row_in * (len(order) + 1))
+    tree, bars = figure.subplots(1, 2, sharey=True, width_ratios=[1.15, 1])
+    tree.set(xlim=(-0.03, 1), ylim=(len(order) - 0.4, -1.6), yticks=[])
+    tree.set_axis_off()
+    _draw_tree(tree, grid, order, names, tightest)
+    _draw_bars(bars, loads, order.index(tightest), colour)
+    peak = Line2D([], [], color=INK, marker="|", linestyle="", markersize=9)
+    legend(figure, [(Patch(color=colour), "mean"), (peak, "peak"), (Patch(color=FAINT), "rating")])
+    return figure
+
+
+def _shown(grid: Grid, cables: pd.DataFrame, tightest: int) -> list[int]:
+    """Every node from the top; of a large grid, the busiest and those above them."""
+    kept: set[int] = set()
+    for position in [tightest, *(-cables["mean_pct"].to_numpy()).argsort(kind="stable").tolist()]:
+        if len(kept) < MOST_CABLES:
+            kept.update(grid.path(position))
+    return [position for position in grid.top_down if position in kept]
+
+
+def _draw_tree(axes: Axes, grid: Grid, order: list[int], names: list[str], tightest: int) -> None:
+    depths = {position: len(grid.path(position)) for position in order}
+    indent = min(0.09, 0.36 / max(depths.values()))
+    places = {-1: (0.0, -1)} | {
+        position: (indent * depths[position], row) for row, position in enumerate(order)
+    }
+    axes.plot(0, -1, marker="s", color=INK, markersize=7, zorder=5)
+    axes.annotate("source", (0, -1), (8, 0), textcoords="offset points", va="center", fontsize=9)
+    for position, name in zip(order, names, strict=True):
+        node, tight = grid.nodes[position], position == tightest
+        (x, y), (above_x, above_y) = places[position], places[grid.parents[position]]
+        ink = ALERT if tight else INK
+        cable = {"color": ALERT, "linewidth": 3, "zorder": 3} if tight else {"color": MUTED, "linewidth": 1}
+        axes.add_line(Line2D([above_x, above_x, x], [above_y, y, y])).set(**cable)
+        face = "white" if node.places is None else ink
+        axes.plot(x, y, marker="o", markersize=5, color=ink, markerfacecolor=face, zorder=5)
+        text = axes.annotate(name, (x, y), (7, 0), textcoords="offset points", va="center", fontsize=9)
+        text.set(color=ink, fontweight="bold" if tight else "normal", in_layout=False)
+        if len(name) + 40 * x < 24:  # a long name needs the room
+            axes.text(1, y, _equipment(node), ha="right", va="center", fontsize=8, color="#5b6775")
+
+
+def _equipment(node: Node) -> str:
+    return "☀ " * (node.solar_kw > 0) + ("" if node.places is None else counted(node.places, "place"))
+
+
+def _draw_bars(axes: Axes, loads: list[Record], tightest: int, colour: str) -> None:
+    rows = range(len(loads))
+    axes.barh(rows, 100, 0.62, color=FAINT)
+    axes.barh(rows, [load["mean_pct"] for load in loads], 0.62, color=colour)
+    axes.barh(tightest, 100, 0.8, fill=False, edgecolor=ALERT, linewidth=1.6, clip_on=False)
+    peaks = [load["peak_pct"] for load in loads]
+    axes.vlines(peaks, [row - 0.31 for row in rows], [row + 0.31 for row in rows], INK, linewidth=1.3)
+    for row, load in zip(rows, loads, strict=True):
+        text = axes.text(1.02, row, f"{load['mean_kw']:,.0f} of {load['cable_kw']:,.7g} kW", va="center")
+        text.set(transform=axes.get_yaxis_transform(), fontsize=8.5)
+        if row == tightest:
+            text.set(color=ALERT, fontweight="bold")
+    axes.set(xlim=(0, 1.03 * max(100, *peaks)), xlabel="Load (% of the rating)")
+    axes.grid(visible=False)
+    axes.spines["left"].set_visible(False)

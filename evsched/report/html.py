@@ -1,0 +1,95 @@
+"""Writing report.html, and its figures as files."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from evsched.analysis.statistics import cautions
+from evsched.model.errors import InputError
+from evsched.readers.csv_files import write_text
+from evsched.report.figures.export import inline, render
+from evsched.report.page.compose import compose
+from evsched.report.page.folder import Focus, Folder, read_folder
+from evsched.report.page.parts import Chart, Page
+from evsched.report.sheet import counted
+from evsched.version import __version__
+
+_SIGNATURE = b'name="generator" content="evsched'
+_LONGEST_STEM = 80
+
+
+@dataclass(frozen=True)
+class Written:
+    answer: str
+    page: Path
+    figures: Path
+
+
+def write_report(path: Path, formats: Sequence[str] = (), focus: Focus | None = None) -> Written:
+    """Write the page into the output folder at `path`, and each figure in each of `formats`."""
+    folder, target = read_folder(path), path / "report.html"
+    _require_ours(target)
+    page = compose(folder, focus or Focus())
+    charts = [block for section in page.sections for block in section.blocks if isinstance(block, Chart)]
+    drawings = {}
+    for chart, stem in zip(charts, file_stems([chart.name for chart in charts]), strict=True):
+        images = render(chart.draw, stem, ["svg", *formats])
+        drawings[chart] = Markup(inline(images["svg"]))  # matplotlib has escaped the text in it
+        for kind in formats:
+            _write_figure(images[kind], path / "figures" / f"{stem}.{kind}")
+    write_text(_html(folder, page, drawings), target)
+    return Written(page.answer.sentence, target, path / "figures")
+
+
+def file_stems(names: Sequence[str]) -> list[str]:
+    """Names that any file system takes and keeps apart."""
+    stems: list[str] = []
+    for name in names:
+        stem = base = re.sub(r"[^a-z0-9]+", "-", name.lower())[-_LONGEST_STEM:].strip("-")
+        copy = 1
+        while stem in stems:
+            copy += 1
+            stem = f"{base}-{copy}"
+        stems.append(stem)
+    return stems
+
+
+def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
+    templates = Environment(
+        loader=PackageLoader("evsched.report", "page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["kind"] = lambda block: type(block).__name__
+    counts = {key: folder.runs[key].nunique() for key in ("scenario", "strategy", "seed")}
+    facts = [counted(count, key).replace("ys", "ies") for key, count in counts.items()]
+    return templates.get_template("report.html.jinja").render(
+        page=page,
+        drawings=drawings,
+        name=folder.path.resolve().name,
+        facts=[*facts, counted(len(folder.runs), "run")],
+        cautions=[text[0].upper() + text[1:] for text in cautions(folder.runs)],
+        version=__version__,
+    )
+
+
+def _require_ours(target: Path) -> None:
+    try:
+        if target.exists() and _SIGNATURE not in target.read_bytes()[:1000]:
+            raise InputError(f"{target}: evsched did not write this file, and will not replace it; move it.")
+    except OSError as error:
+        raise InputError(f"{target}: cannot be replaced ({error.strerror}); move it.") from None
+
+
+def _write_figure(image: bytes, path: Path) -> None:
+    try:
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(image)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); make room for it.") from None

@@ -1,0 +1,1 @@
+"""report.html: what each section says. The drawing is in `figures`."""

@@ -1,0 +1,115 @@
+"""Choosing the sections for a folder of `run`, `sweep` or `table`."""
+
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from evsched.model.errors import InputError, spelled
+from evsched.readers.text import read_text
+from evsched.report.figures import strategies as figures
+from evsched.report.figures.style import Palette
+from evsched.report.page.answer import answer_for_run
+from evsched.report.page.folder import Focus, Folder
+from evsched.report.page.parts import Block, Chart, Code, Page, Section, listed
+from evsched.report.page.scenario import in_detail, scenario_sections, summary_sheet
+from evsched.report.page.sweep import SweepReport
+from evsched.report.page.table import TableReport
+from evsched.report.page.traced import TRACE_FILES
+from evsched.report.sheet import Sheet
+
+_MOST_IN_DETAIL, _MOST_IN_OVERVIEW = 3, 400
+_MAX_CONFIG_BYTES = 10_000_000
+
+
+def compose(folder: Folder, focus: Focus) -> Page:
+    focus = _checked(focus, folder)
+    if folder.has("sweep.csv"):
+        sweep = SweepReport(folder)
+        scenarios = focus.scenarios or (sweep.scenarios or folder.scenarios)[:1]
+        palette = _palette(folder, scenarios, focus, first=list(sweep.points["family"].unique()))
+        page = Page("sweep", sweep.answer(), [sweep.section(palette)])
+    elif folder.has("tables.json"):
+        table, scenarios = TableReport(folder), focus.scenarios or folder.scenarios[:1]
+        palette = _palette(folder, scenarios, focus)
+        page = Page("table", table.answer(), table.sections(palette))
+    else:
+        scenarios = focus.scenarios or folder.scenarios[:_MOST_IN_DETAIL]
+        palette = _palette(folder, scenarios, focus)
+        page = Page("run", answer_for_run(folder), _overview(folder, palette))
+    details = [section for name in scenarios for section in scenario_sections(folder, name, palette, focus)]
+    return replace(page, sections=[*page.sections, *details, _repeating(folder, page.kind, scenarios)])
+
+
+def _checked(focus: Focus, folder: Folder) -> Focus:
+    def known(kind: str, names: Sequence[str]) -> list[str]:
+        present = list(folder.summary[kind].unique())
+        return list(
+            dict.fromkeys(name if name in present else spelled(kind, name, present) for name in names)
+        )
+
+    if focus.seed is not None and not folder.has(*TRACE_FILES):
+        raise InputError(
+            f"{folder.path}: there is no trace for --seed; write one with `evsched run --trace`."
+        )
+    if focus.seed is not None:
+        spelled("seed", focus.seed, map(str, folder.runs["seed"].unique()))
+    return Focus(known("scenario", focus.scenarios), known("strategy", focus.strategies), focus.seed)
+
+
+def _palette(folder: Folder, scenarios: Sequence[str], focus: Focus, first: Sequence[str] = ()) -> Palette:
+    """In the config's order if the colours suffice. Otherwise those that the page talks about go first."""
+    summary = folder.summary
+    infeasible, names = set(summary.loc[summary["feasible"] == 0, "strategy"]), [*first, *summary["strategy"]]
+    if set((palette := Palette(names, infeasible)).coloured) == set(names):
+        return palette
+    detailed = [name for scenario in scenarios for name in in_detail(folder.only(scenario), focus)]
+    by_rank = summary.assign(rank=summary.groupby("scenario")["mean_delay_s"].rank()).sort_values("rank")
+    return Palette([*first, *detailed, *sorted(infeasible), *by_rank["strategy"]], infeasible)
+
+
+def _overview(folder: Folder, palette: Palette) -> list[Section]:
+    if len(folder.scenarios) == 1:
+        return []
+    rows = folder.summary.head(_MOST_IN_OVERVIEW)
+    caption = "Means over the seeds, with 95% intervals."
+    if len(rows) < len(folder.summary):
+        caption += f" These are the first {len(rows)} rows of summary.csv."
+    chart = Chart(
+        "scenarios", "Mean delay in each scenario", caption, partial(figures.scenarios, rows, palette)
+    )
+    named = rows.assign(strategy=rows["scenario"] + ": " + rows["strategy"])
+    return [Section("Scenarios", [chart, summary_sheet("All scenarios", named)])]
+
+
+def _repeating(folder: Folder, kind: str, detailed: Sequence[str]) -> Section:
+    blocks: list[Block] = []
+    if kind == "table":
+        record = folder.record("tables.json", "command", "version", "seeds")
+        seeds = [[row, str(seeds)] for row, seeds in record["seeds"].items()]
+        blocks += [
+            Code(f"With evsched {record['version']}", record["command"]),
+            Sheet("Seeds", ["row", "seeds"], "ll", seeds),
+        ]
+    elif folder.has("config.yaml"):
+        config = read_text(folder.path / "config.yaml", max_bytes=_MAX_CONFIG_BYTES)
+        version = re.search(r"^version: '?([^'\n]+)", config, re.MULTILINE)
+        command = shlex.join(["evsched", kind, f"{folder.path.resolve().name}/config.yaml", "--out", "again"])
+        blocks += [
+            Code(f"With evsched{f' {version[1]}' if version else ''}, beside the output folder", command),
+            Code("config.yaml, with the seeds", config),
+        ]
+    else:
+        used = listed(list(map(str, folder.runs["seed"].unique())), 50)
+        blocks.append(f"The folder has no config.yaml. Its seeds: {used}.")
+    if len(detailed) < len(folder.scenarios):
+        blocks.append(
+            f"This page details {listed(detailed)}, of {len(folder.scenarios):,} scenarios. "
+            "For another, add --scenario NAME to evsched report."
+        )
+    if kind == "run" and not folder.has(*TRACE_FILES):
+        blocks.append(
+            "Add --trace to the run, and the report also shows the load, the queue and the worst day."
+        )
+    return Section("Repeat it", blocks)

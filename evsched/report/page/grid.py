@@ -1,0 +1,84 @@
+"""The section on the grid: which cable holds the cars up."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from evsched.analysis.intervals import ratio
+from evsched.model.errors import located
+from evsched.model.grid import Grid, Node
+from evsched.model.units import HOUR_S
+from evsched.report.figures.style import Palette
+from evsched.report.figures.tree import MOST_CABLES, load_tree
+from evsched.report.page.folder import Folder
+from evsched.report.page.parts import Block, Chart, Section, listed
+from evsched.report.sheet import number
+
+
+def grid_section(folder: Folder, strategies: Sequence[str], palette: Palette) -> Section:
+    """Loads differ little between strategies, so the first one stands for all."""
+    strategy = strategies[0]
+    cables = cables_of(folder, strategy)
+    if cables.empty:
+        return Section("The grid", [])
+    caption = (
+        "Each row is a node and the cable that feeds it: a filled dot is a car park, an open one a "
+        "junction, and ☀ marks solar panels. A cable's load is the charging below it, less the solar power "
+        "that gets there. The cable that was longest at its rating, or else the busiest, is in red."
+    )
+    if len(cables) > MOST_CABLES:
+        caption += f" Of {len(cables):,} cables, the busiest are drawn; cables.csv has them all."
+    draw = partial(load_tree, grid_of(folder, cables), cables, tightest(cables), palette.colour(strategy))
+    blocks: list[Block] = [
+        _finding(cables),
+        Chart("grid", f"Cable loads under {palette.name(strategy)}", caption, draw),
+    ]
+    return Section("The grid", blocks)
+
+
+def cables_of(folder: Folder, strategy: str) -> pd.DataFrame:
+    """With the loads also in percent of the rating."""
+    cables = folder.cables[folder.cables["strategy"] == strategy].reset_index(drop=True)
+    mean, peak, rating = (cables[column].to_numpy(float) for column in ("mean_kw", "peak_kw", "cable_kw"))
+    return cables.assign(mean_pct=100 * ratio(mean, rating), peak_pct=100 * ratio(peak, rating))
+
+
+def grid_of(folder: Folder, cables: pd.DataFrame) -> Grid:
+    with located(folder.path / "cables.csv"):
+        nodes = tuple(
+            Node(
+                row["node"],
+                row["parent"],
+                row["cable_kw"],
+                None if pd.isna(row["places"]) else int(row["places"]),
+                solar_kw=row["solar_kw"],
+            )
+            for row in cables.to_dict("records")
+        )
+        return Grid("", nodes)
+
+
+def tightest(cables: pd.DataFrame) -> int:
+    """The position of the cable that was longest at its rating; among equals, the busiest."""
+    return int(np.lexsort((-cables["mean_pct"], -_hours_at_limit(cables)))[0])
+
+
+def _hours_at_limit(cables: pd.DataFrame) -> "pd.Series[float]":
+    """A cable rated 0 is always at its rating, and says nothing."""
+    return cables["at_limit_s"].where(cables["cable_kw"] > 0, 0) / HOUR_S
+
+
+def _finding(cables: pd.DataFrame) -> str:
+    position, hours = tightest(cables), _hours_at_limit(cables)
+    cable = cables.iloc[position]
+    load = f"carried {cable['mean_pct']:.0f}% of its {cable['cable_kw']:,.7g} kW on average"
+    if hours[position] == 0:
+        return f"No cable reached its rating. The busiest, to {cable['node']}, {load}."
+    rivals = hours[hours > hours[position] / 2].drop(position).sort_values(ascending=False)
+    others = [f"{cables['node'][row]} ({number(time)} h)" for row, time in rivals.items()]
+    return (
+        f"The bottleneck is the cable to {cable['node']}: it {load}, and was at or above that rating for "
+        f"{number(hours[position])} h of the measured time." + (f" Next: {listed(others)}." if others else "")
+    )

@@ -1,0 +1,54 @@
+"""What a page is made of."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from evsched.report.sheet import Sheet
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` becomes its file's name. It is drawn only when the page is written."""
+
+    name: str
+    title: str
+    caption: str
+    draw: Callable[[], Figure]
+
+
+@dataclass(frozen=True)
+class Code:
+    title: str
+    text: str
+
+
+Block = Chart | Sheet | Code | str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One sentence, and what qualifies it."""
+
+    sentence: str
+    details: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    kind: str
+    answer: Answer
+    sections: Sequence[Section]
+
+
+def listed(names: Sequence[str], most: int = 3) -> str:
+    """`A, B and C`, or `A, B, C and 4 more`."""
+    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names
+    return f"{', '.join(first)} and {last}" if first else last

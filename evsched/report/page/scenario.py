@@ -1,0 +1,131 @@
+"""The sections on one scenario: its strategies, their gaps to the bound, and its grid."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from evsched.report.bounds import format_bounds
+from evsched.report.figures import strategies as figures
+from evsched.report.figures.style import Palette
+from evsched.report.page.answer import ranking
+from evsched.report.page.folder import Focus, Folder
+from evsched.report.page.grid import grid_section
+from evsched.report.page.parts import Block, Chart, Code, Section
+from evsched.report.page.trace import trace_section
+from evsched.report.sheet import Sheet, estimate, number
+from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked
+
+_COLUMNS = {
+    "p95_delay_s": "95th percentile\n(s)",
+    "max_delay_s": "maximum\n(s)",
+    "pct_delayed": "delayed\n(%)",
+    "served": "served",
+    "non_served": "not\nserved",
+    "runtime_s": "CPU time\n(s)",
+}
+
+
+def scenario_sections(whole: Folder, scenario: str, palette: Palette, focus: Focus) -> list[Section]:
+    folder = whole.only(scenario)
+    shown = in_detail(folder, focus)
+    notes = correction_notes(whole.comparisons[whole.comparisons["metric"] == "mean_delay_s"])
+    sections = [
+        Section("Strategies", [*_means(folder, palette), *_pairs(folder, palette, notes)]),
+        Section("Delay and cost", _spread_and_cost(folder, palette)),
+        Section("Room for improvement", _gaps(folder, palette)),
+        grid_section(folder, shown, palette),
+        trace_section(folder, shown, palette, focus.seed),
+    ]
+    sections = [section for section in sections if section.blocks]
+    return sections if len(whole.scenarios) == 1 else [_named(section, scenario) for section in sections]
+
+
+def in_detail(folder: Folder, focus: Focus) -> list[str]:
+    """The strategies of one scenario whose cables and traces are drawn."""
+    present = list(folder.summary["strategy"])
+    usual = [*ranking(folder.summary)[:1], *folder.comparisons["baseline"][:1]]
+    for wanted in (focus.strategies, usual):
+        if found := [name for name in dict.fromkeys(wanted) if name in present]:
+            return found
+    return present[:1]
+
+
+def summary_sheet(title: str, rows: pd.DataFrame) -> Sheet:
+    header = ["strategy", "mean delay\n(s)", "95% interval", *_COLUMNS.values(), "seeds"]
+    cells = [
+        [
+            marked(row),
+            *estimate(row, "mean_delay_s"),
+            *(number(row[key]) for key in _COLUMNS),
+            str(row["seeds"]),
+        ]
+        for row in rows.to_dict("records")
+    ]
+    return Sheet(title, header, "l".ljust(len(header), "r"), cells, infeasible_notes(rows))
+
+
+def _named(section: Section, scenario: str) -> Section:
+    blocks = [replace(b, name=f"{scenario} {b.name}") if isinstance(b, Chart) else b for b in section.blocks]
+    return Section(f"{section.title}: {scenario}", blocks)
+
+
+def _means(folder: Folder, palette: Palette) -> list[Block]:
+    rows = folder.summary.sort_values(["feasible", "mean_delay_s"], ascending=[False, True], kind="stable")
+    caption = (
+        "A car's delay is how long after its due time it was full; a car on time counts as 0. Each mark is "
+        "the mean over the seeds, and its line the 95% interval, which may run off the scale."
+    )
+    return [
+        Chart("mean delay", "Mean delay", caption, partial(figures.mean_delays, rows, palette)),
+        summary_sheet("Means over the seeds", rows),
+    ]
+
+
+def _pairs(folder: Folder, palette: Palette, notes: Sequence[str]) -> list[Block]:
+    pairs = folder.comparisons[folder.comparisons["metric"] == "mean_delay_s"]
+    if pairs.empty:
+        return []
+    pairs = pairs.sort_values(["feasible", "difference"], ascending=[False, True], kind="stable")
+    caption = (
+        "On one seed every strategy meets the same cars and sun, so these differences say more than the "
+        "overlap of the intervals above. Left of zero is less delay; a 95% interval that crosses zero may "
+        "be chance."
+    )
+    title = f"Against {palette.name(pairs['baseline'].iloc[0])}"
+    return [
+        Chart("differences", title, caption, partial(figures.differences, pairs, palette)),
+        replace(comparison_sheet(pairs), notes=[*notes, *infeasible_notes(pairs)]),
+    ]
+
+
+def _spread_and_cost(folder: Folder, palette: Palette) -> list[Block]:
+    spread: Block = Chart(
+        "distribution",
+        "How long cars are delayed",
+        "The part of the cars that was delayed by more than each time. A curve ends where no car was; "
+        "a strategy that delayed no car by a second has none.",
+        partial(figures.distribution, folder.delays, palette),
+    )
+    if not ((folder.delays["pct_above"] > 0) & (folder.delays["delay_s"] > 0)).any():
+        spread = "No measured car was delayed by more than a second."
+    cost = Chart(
+        "delay against cpu time",
+        "Delay against CPU time",
+        "Lower left is better. The line joins the feasible strategies that no faster one beats.",
+        partial(figures.delay_against_cost, folder.summary, palette),
+    )
+    return [cost] if folder.delays.empty else [spread, cost]
+
+
+def _gaps(folder: Folder, palette: Palette) -> list[Block]:
+    if folder.bound.empty:
+        return []
+    caption = (
+        "No schedule for the same cars has less delay than the bound, even with knowledge of the future."
+    )
+    return [
+        Chart("gaps", "Gap to the lower bound", caption, partial(figures.gaps, folder.bound, palette)),
+        Code("Means over the bounded runs", format_bounds(folder.bound)),
+    ]

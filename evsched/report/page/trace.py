@@ -1,0 +1,129 @@
+"""The section on one traced seed: power, the queue, and the worst day."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from evsched.analysis.trace import power_limits
+from evsched.model.grid import Grid
+from evsched.model.units import DAY_S, DELAYED_ABOVE_S, Floats
+from evsched.report.figures import timeline
+from evsched.report.figures.style import Palette
+from evsched.report.page.folder import Folder
+from evsched.report.page.grid import cables_of, grid_of, tightest
+from evsched.report.page.parts import Block, Chart, Section
+from evsched.report.page.traced import TRACE_FILES, means_between, read_runs
+from evsched.report.sheet import counted, number
+
+_TITLE = "Over time"
+_STRETCHES = 672  # quarters of an hour, for a week
+_MOST_CARS = 30
+
+Tables = dict[str, pd.DataFrame]  # by strategy
+
+
+def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, seed: int | None) -> Section:
+    cables = cables_of(folder, strategies[0])
+    if not folder.has(*TRACE_FILES) or cables.empty:
+        return Section(_TITLE, [])
+    runs = folder.runs[folder.runs["strategy"].isin(strategies)]
+    why = ", which had the most delay" * (seed is None and runs["seed"].nunique() > 1)
+    seed = int(runs.groupby("seed")["mean_delay_s"].sum().idxmax()) if seed is None else seed
+    all_cars, all_charging, sun = (
+        read_runs(folder.path / name, folder.scenarios[0], seed, strategies) for name in TRACE_FILES
+    )
+    run = runs[runs["seed"] == seed]
+    start_s = max(run["window_start_s"].min(), all_cars["arrival_s"].min())
+    end_s = min(run["window_end_s"].max(), run["end_s"].min())
+    if all_cars.empty or not start_s < end_s:
+        return Section(_TITLE, [f"No car came in the measured time of seed {seed}."])
+    served = all_cars[all_cars["served"] == 1].fillna(
+        dict.fromkeys(["start_s", "finish_s"], run["end_s"].max())
+    )
+    cars = {name: served[served["strategy"] == name] for name in strategies}
+    charging = {name: all_charging[all_charging["strategy"] == name] for name in strategies}
+    edges_s = np.linspace(start_s, end_s, _STRETCHES + 1)
+    minutes = number((edges_s[1] - edges_s[0]) / 60)
+    blocks: list[Block] = [
+        f"The measured time of seed {seed}{why}. The curves are means over {minutes} minutes.",
+        *_power(grid_of(folder, cables), tightest(cables), cars, charging, sun, edges_s, palette),
+        _queue(cars, edges_s, palette),
+        *(block for name in strategies for block in _worst_day(name, cars[name], charging[name], palette)),
+    ]
+    return Section(_TITLE, blocks)
+
+
+def _power(
+    grid: Grid,
+    cable: int,
+    cars: Tables,
+    charging: Tables,
+    sun: pd.DataFrame,
+    edges_s: Floats,
+    palette: Palette,
+) -> list[Chart]:
+    def mean_kw(rows: pd.DataFrame) -> Floats:
+        return means_between(edges_s, rows["from_s"], rows["to_s"], rows["kw"])
+
+    node, fraction = grid.nodes[cable], sun["fraction"].to_numpy(float)
+    by_sun = partial(means_between, edges_s, sun["time_s"], sun["time_s"].shift(-1, fill_value=np.inf))
+    limit_kw = next(limit for position, limit in power_limits(grid, fraction) if position == cable)
+    parks = [grid.nodes[park].id for park in grid.parks if cable in grid.path(park)]
+    below = {
+        name: mean_kw(rows[rows["id"].isin(cars[name].loc[cars[name]["park"].isin(parks), "id"])])
+        for name, rows in charging.items()
+    }
+    limit_kw = node.cable_kw + by_sun(limit_kw - node.cable_kw)
+    solar_kw = by_sun(fraction * sum(each.solar_kw for each in grid.nodes))
+    return [
+        Chart(
+            "load",
+            f"Load against the limit at {node.id}",
+            "The charging below the tightest cable. Its limit is the rating plus the solar power that gets "
+            "there. The cars' minimum rates must fit in the rating alone, so some credit may go unused.",
+            partial(timeline.cable_load, edges_s, below, node.cable_kw, limit_kw, palette),
+        ),
+        Chart(
+            "solar",
+            "Charging and solar power on the whole site",
+            "Solar power that the cars cannot take is curtailed.",
+            partial(
+                timeline.site_power, edges_s, {k: mean_kw(v) for k, v in charging.items()}, solar_kw, palette
+            ),
+        ),
+    ]
+
+
+def _queue(cars: Tables, edges_s: Floats, palette: Palette) -> Chart:
+    waiting, overdue = (
+        {name: means_between(edges_s, rows[since], rows[until]) for name, rows in cars.items()}
+        for since, until in (("arrival_s", "start_s"), ("due_s", "finish_s"))
+    )
+    caption = "Waiting does no harm as long as a car is full when it is due. The lower panel is the harm."
+    return Chart("queue", "The queue", caption, partial(timeline.queue, edges_s, waiting, overdue, palette))
+
+
+def _worst_day(strategy: str, cars: pd.DataFrame, charging: pd.DataFrame, palette: Palette) -> list[Chart]:
+    cars = cars[cars["measured"] == 1]
+    if cars.empty:
+        return []
+    cars = cars.assign(
+        day=cars["arrival_s"] // DAY_S, delay_s=(cars["finish_s"] - cars["due_s"]).clip(lower=0)
+    )
+    day = cars.groupby("day")["delay_s"].agg(["sum", "size"]).sort_values(["sum", "size"]).index[-1]
+    cars = cars[cars["day"] == day].sort_values("arrival_s")
+    late = cars["delay_s"] > DELAYED_ABOVE_S
+    worst = cars[late].nlargest(_MOST_CARS * 2 // 3, "delay_s")
+    others = cars.drop(worst.index)
+    spread = np.linspace(0, len(others) - 1, min(len(others), _MOST_CARS - len(worst))).astype(int)
+    shown = pd.concat([worst, others.iloc[spread]]).sort_values("arrival_s")
+    caption = f"Day {day + 1:.0f} had {counted(len(cars), 'measured car')}; {late.sum():,} left late. "
+    if len(shown) < len(cars):
+        most = f"the {len(worst)} most delayed and " * (len(worst) > 0)
+        caption += f"Drawn are {most}{len(spread)} from across the day. "
+    caption += "A row is a car and its park; the thicker the bar, the faster the charging."
+    drawn = charging[charging["id"].isin(shown["id"])]
+    draw = partial(timeline.charging_day, shown, drawn, int(day), palette.colour(strategy))
+    return [Chart(f"worst day {strategy}", f"The worst day under {palette.name(strategy)}", caption, draw)]
