@@ -91,8 +91,8 @@ def command(log: Path, out: Path, rejects: Path | None, **flags: Any) -> None:
 
     imported = import_log(log, options)
     write_sessions(imported.sessions, out)
-    if imported.reasons or rejects.exists():  # An earlier import's rejects must not pass for this one's.
-        write_csv(imported.rejects, rejects)
+    if imported.rejects or rejects.exists():  # An earlier import's rejects must not pass for this one's.
+        write_csv(imported.rejects.frames(), rejects)
     click.echo("\n".join(_account(imported, log, out, rejects)))
 
 
@@ -117,9 +117,9 @@ def _account(imported: Imported, log: Path, out: Path, rejects: Path) -> Iterato
     yield from (f"  --{role:<16} {name}" for role, name in imported.columns.items())
     yield "Assumed:"
     yield from (f"  {assumption}" for assumption in imported.assumptions)
-    if imported.reasons:
+    if imported.rejects:
         yield f"Rejected {len(imported.rejects):,} of the rows, listed in {rejects}:"
-        yield from (f"  {count:>7,}  {reason}" for reason, count in imported.reasons.items())
+        yield from (f"  {count:>7,}  {reason}" for reason, count in imported.rejects.counts().items())
     if origin:
         yield f"Time 0 is midnight of {origin.day:%A %Y-%m-%d}, {origin.timezone or 'local time'}."
     yield f"Wrote {len(sessions):,} sessions with {sessions.energy_kwh.sum():,.3f} kWh to {out}"

@@ -15,6 +15,7 @@ from evsched.readers.table import MAX_COLUMNS, Row, Table, build_table
 from evsched.readers.text import decode, read_bytes
 
 MAX_BYTES = 500_000_000
+MAX_LINES = 10_000_000
 SEPARATORS = (",", ";", "\t", "|")
 
 _HEAD_ROWS = 200
@@ -95,6 +96,7 @@ def _sheets(content: bytes, source: str, layout: Layout) -> list[_Reading]:
 def _splits(content: bytes, source: str, layout: Layout) -> list[_Reading]:
     if layout.encoding or not content.isascii() or b"\0" in content or content.endswith(b"\x1a"):
         content = decode(content, source, layout.encoding).encode(errors="replace")
+    _require_modest_lines(content, source)
     start = content[:_HEAD_BYTES].decode(errors="ignore").encode()
     readings = []
     for separator in [layout.separator] if layout.separator else SEPARATORS:
@@ -105,6 +107,17 @@ def _splits(content: bytes, source: str, layout: Layout) -> list[_Reading]:
     if not any(reading.head for reading in readings):
         next(readings[0].rows(), None)  # Raises the fault, if that is why there are no rows.
     return readings
+
+
+def _require_modest_lines(content: bytes, source: str) -> None:
+    """Refuse at a glance what would take minutes or gigabytes to split."""
+    if max(content.count(b"\n"), content.count(b"\r")) > MAX_LINES:
+        raise InputError(f"{source}: more than the limit of {MAX_LINES:,} lines; split it.")
+    for end in range(_HEAD_BYTES, len(content), _HEAD_BYTES):
+        if all(content.find(sign, end - _HEAD_BYTES, end) < 0 for sign in (b"\n", b"\r")):
+            raise InputError(
+                f"{source}: a line is longer than the limit of 1 MB; give each row its own line."
+            )
 
 
 def _head_rows(layout: Layout) -> int:

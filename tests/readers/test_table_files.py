@@ -86,8 +86,10 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused_unread(monkeypatch):
         (b"\xd0\xcf\x11\xe0 an old workbook", "save it as xlsx or CSV"),
         (b"a," * 2_000, "the limit is 1,000"),
         (b"a,b\n" + b"1,2\n" * 11, "the limit of 10 rows"),
+        (b"\n" * 10_000_001, "the limit of 10,000,000 lines"),
+        (b"a,b\n" + b"," * 2_000_000, "the limit of 1 MB"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_refusals(monkeypatch, content, message):
     monkeypatch.setattr(tables, "MAX_ROWS", 10)

@@ -6,7 +6,6 @@ from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from evsched.model.errors import InputError
 from evsched.model.sessions import Origin, Sessions
@@ -30,12 +29,11 @@ from evsched.readers.zones import find_zone, to_utc
 class Imported:
     """The usable rows as sessions in order of arrival, and all the others as `rejects`.
 
-    `columns` has the column taken for each role, and `reasons` the number of rejects for each reason.
+    `form` says how the file was read, and `columns` which column was taken for each role.
     """
 
     sessions: Sessions
-    rejects: pd.DataFrame
-    reasons: Mapping[str, int]
+    rejects: Rejects
     form: str
     columns: Mapping[str, str]
     assumptions: Sequence[str]
@@ -67,7 +65,7 @@ def import_log(path: Path | str, options: ImportOptions | None = None) -> Import
     )
     columns = {role: str(log.roles[role]) for role in ROLES if role in log.roles}
     assumptions = list(dict.fromkeys(log.assumptions))
-    return Imported(sessions, log.rejects.frame(log.table), log.rejects.counts(), form, columns, assumptions)
+    return Imported(sessions, log.rejects, form, columns, assumptions)
 
 
 def _open(path: Path | str, options: ImportOptions) -> tuple[Log, str]:
@@ -79,7 +77,7 @@ def _open(path: Path | str, options: ImportOptions) -> tuple[Log, str]:
     if not len(table):
         raise InputError(f"{path}: no rows under the header; export a period that has sessions.")
     columns = survey(table)
-    log = Log(table, columns, assign_roles(table, columns, options.columns), options, Rejects(len(table)))
+    log = Log(table, columns, assign_roles(table, columns, options.columns), options, Rejects(table))
     log.rejects.add(np.isin(table.lines, list(table.surplus)), "more cells than the header has columns")
     for reason, rows in cancelled(table).items():
         log.rejects.add(rows, reason)

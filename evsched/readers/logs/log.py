@@ -1,25 +1,32 @@
 """A log on its way to becoming sessions: what was assumed about it, and which rows fell out and why."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from evsched.model.units import Bools, Floats
+from evsched.model.units import Bools, Floats, Ints
 from evsched.readers.logs.content import BLANKS, Column
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.logs.roles import Roles
 from evsched.readers.table import Table
 
 
-class Rejects:
-    """The first reason against each row."""
+_PIECE_CELLS = 500_000
 
-    def __init__(self, rows: int) -> None:
+
+class Rejects:
+    """The first reason against each row of a table."""
+
+    def __init__(self, table: Table) -> None:
+        self._table = table
         self._reasons = [""]
-        self._codes = np.zeros(rows, dtype=np.int64)
+        self._codes = np.zeros(len(table), dtype=np.int64)
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self._codes))
 
     @property
     def usable(self) -> Bools:
@@ -31,20 +38,21 @@ class Rejects:
 
     def counts(self) -> dict[str, int]:
         """How many rows each reason has, the commonest first."""
-        return dict(Counter(self._each()).most_common())
+        return dict(Counter(self._reasons_of(np.flatnonzero(self._codes))).most_common())
 
-    def frame(self, table: Table) -> pd.DataFrame:
-        """The rejected rows as they stood in the log, after their line number and reason."""
-        rejected = table.where(~self.usable)
-        names, columns = ["line", "reason", *table.header], [rejected.lines, self._each()]
-        columns += [rejected.cells(position) for position in range(len(table.header))]
-        if rejected.surplus:
-            names.append("surplus")
-            columns.append([" ".join(rejected.surplus.get(line, ())) for line in rejected.lines.tolist()])
-        return pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis="columns")
+    def frames(self) -> Iterator[pd.DataFrame]:
+        """The rejected rows as they stood, after their line and reason; in pieces, as they may be many."""
+        table, rejected = self._table, np.flatnonzero(self._codes)
+        for rows in np.array_split(rejected, len(rejected) * len(table.header) // _PIECE_CELLS + 1):
+            names, lines = ["line", "reason", *table.header], table.lines[rows].tolist()
+            columns = [lines, self._reasons_of(rows), *(cells[rows].tolist() for cells in table.columns)]
+            if table.surplus:
+                names.append("surplus")
+                columns.append([" ".join(table.surplus.get(line, ())) for line in lines])
+            yield pd.DataFrame(dict(enumerate(columns))).set_axis(names, axis="columns")
 
-    def _each(self) -> list[str]:
-        return [self._reasons[code] for code in self._codes[~self.usable].tolist()]
+    def _reasons_of(self, rows: Ints) -> list[str]:
+        return [self._reasons[code] for code in self._codes[rows].tolist()]
 
 
 @dataclass(frozen=True)

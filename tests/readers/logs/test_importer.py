@@ -39,14 +39,15 @@ def test_every_unusable_row_is_kept_with_its_line_and_reason(imported):
     }
     result = imported(LOG + "\n".join(bad))
     assert (result.sessions.ids, result.sessions.origin) == (["a", "b", "c"], Origin(date(2022, 3, 1)))
-    assert result.rejects[["line", "reason"]].to_numpy().tolist() == [*map(list, enumerate(bad.values(), 5))]
-    assert result.rejects["id"].tolist() == [row.split(",")[0] for row in bad]
-    assert sum(result.reasons.values()) == len(bad)
+    (rejects,) = result.rejects.frames()
+    assert rejects[["line", "reason"]].to_numpy().tolist() == [*map(list, enumerate(bad.values(), 5))]
+    assert rejects["id"].tolist() == [row.split(",")[0] for row in bad]
+    assert sum(result.rejects.counts().values()) == len(bad)
 
 
 def test_a_totals_row_with_dates_is_told_from_an_operator_named_total(imported):
     result = imported(LOG.replace("South", "Total") + "Total,,2022-03-01 08:00,2022-03-03 18:00,65")
-    assert (result.sessions.ids, result.reasons) == (["a", "b", "c"], {"totals row": 1})
+    assert (result.sessions.ids, result.rejects.counts()) == (["a", "b", "c"], {"totals row": 1})
 
 
 def test_ids_are_made_unique(imported):
@@ -90,7 +91,7 @@ def test_meter_readings_by_flag(imported):
 def test_a_period_moves_time_0(imported):
     result = imported(LOG, first_day=date(2022, 3, 2), last_day=date(2022, 3, 2))
     assert (result.sessions.ids, result.sessions.arrival_s.tolist()) == (["b"], [28_800])
-    assert result.reasons == {"arrival before --from": 1, "arrival after --to": 1}
+    assert result.rejects.counts() == {"arrival before --from": 1, "arrival after --to": 1}
 
 
 def test_stations_to_parks(imported, tmp_path):

@@ -81,7 +81,7 @@ def test_a_credit_cdr_takes_back_the_one_it_names(imported):
     records = [cdr("A"), cdr("A-C", credit=True, credit_reference_id="a"), cdr("B", credit=False), 7]
     result = imported("[\n" + ",\n".join(map(json.dumps, records)) + "]")
     assert result.sessions.ids == ["B"]
-    assert result.rejects[["line", "record", "reason"]].to_numpy().tolist() == [
+    assert next(result.rejects.frames())[["line", "record", "reason"]].to_numpy().tolist() == [
         [2, "#1", "cancelled by a credit CDR"],
         [3, "#2", "credit CDR"],
         [5, "#4", "no arrival"],
