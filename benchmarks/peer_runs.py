@@ -47,7 +47,7 @@ def run_peer(peer: str, problem: dict[str, Any]) -> PeerRun:
     with tempfile.TemporaryDirectory() as scratch:
         given, result = Path(scratch, "problem.json"), Path(scratch, "result.json")
         given.write_text(json.dumps(problem))
-        command = [install(peer), "-Wignore", _SCRIPTS / f"{PEERS[peer]}.py", given, result]
+        command: list[str | Path] = [install(peer), "-Wignore", _SCRIPTS / f"{PEERS[peer]}.py", given, result]
         subprocess.run(
             command, check=True, cwd=scratch, env=os.environ | _ONE_CORE, stdout=subprocess.DEVNULL
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 from peer_runs import PEERS, run_peer, stepped_problem
-from timing import SEED, cpu_s, cpu_s_and_peak_mb, problem
+from timing import SEED, cpu_s, peak_mb, problem, repeated
 
 from evsched.engine.simulate import prepare, simulate
 from evsched.model.names import parse_strategy
@@ -51,17 +51,18 @@ def against_peers(world: World, times: Times) -> None:
     show("Speed against the peers", ["strategy", "against", "times as fast", "target", ""], rows)
 
 
-def growth_in_days(days: float, factors: Sequence[int]) -> Times:
-    worlds, times, rows = [problem(days * factor) for factor in factors], {}, []
+def growth_in_days(what: str, worlds: Sequence[World], factors: Sequence[int]) -> Times:
+    times, rows = {}, []
     for name in STRATEGIES:
-        seconds, peaks_mb = zip(*(cpu_s_and_peak_mb(world, name) for world in worlds), strict=True)
+        seconds = [cpu_s(world, name, 1) for world in worlds]
+        peaks_mb = [peak_mb(world, name) for world in worlds]
         ratio, extra_cars = seconds[-1] / seconds[0], len(worlds[-1].cars) - len(worlds[0].cars)
-        times[f"{name}, days x{factors[-1]}"] = seconds[-1]
+        times[f"{name}, {what} x{factors[-1]}"] = seconds[-1]
         rows.append([f"{name}, CPU (s)", *map(number, seconds), number(ratio), verdict(ratio <= DAYS_TARGET)])
         bytes_a_car = number(1e6 * (peaks_mb[-1] - peaks_mb[0]) / extra_cars)
         rows.append(["  peak (MB)", *map(number, peaks_mb), "", f"{bytes_a_car} bytes a car"])
     header = ["strategy", *(f"x{factor}" for factor in factors), "growth", f"target {DAYS_TARGET}"]
-    show(f"More days, from {days:g}", header, rows)
+    show(f"More {what}", header, rows)
     return times
 
 
@@ -112,7 +113,9 @@ def main(quick: bool, save: bool, days: float) -> None:
     if not quick:
         against_peers(world, times)
     factors = QUICK_FACTORS if quick else FACTORS
-    times |= growth_in_days(days / 2 if quick else days, factors)
+    times |= growth_in_days("repeats", [repeated(world, factor) for factor in factors], factors)
+    if not quick:
+        growth_in_days("days", [problem(days * factor) for factor in factors], factors)
     times |= growth_in_feeders(days / 3 if quick else days, factors, 6 if quick else 120)
     if save:
         machine = f"{platform.system()} {platform.machine()}, Python {platform.python_version()}"

@@ -4,10 +4,15 @@ import statistics
 import tracemalloc
 from dataclasses import replace
 
+import numpy as np
+
 from evsched.engine.simulate import simulate
+from evsched.model.cars import Cars
 from evsched.model.grid import ROOT, Grid
 from evsched.model.names import parse_strategy
 from evsched.model.scenario import Scenario
+from evsched.model.solar import SolarSeries
+from evsched.model.units import DAY_S
 from evsched.model.world import World
 from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
 from evsched.readers.grid import read_grid
@@ -16,6 +21,7 @@ SEED = 1
 DAILY_ARRIVALS = 1125
 
 _MOST_REPEATS = 9
+_EMPTYING_S = 4 * DAY_S
 
 
 def problem(days: float, copies: int = 1) -> World:
@@ -30,6 +36,22 @@ def problem(days: float, copies: int = 1) -> World:
     return replace(scenario, population="departures", warmup_days=0, days=days).world(SEED)
 
 
+def repeated(world: World, times: int) -> World:
+    """The same cars and sun again and again, each time with days in which the car parks empty."""
+    span_s, cars, sun = world.window_end_s + _EMPTYING_S, world.cars, world.solar
+    shift_s, inside = span_s * np.arange(times)[:, None], sun.time_s < span_s
+    cars = Cars(
+        (cars.arrival_s + shift_s).ravel(),
+        (cars.due_s + shift_s).ravel(),
+        np.tile(cars.energy_kwh, times),
+        np.tile(cars.min_kw, times),
+        np.tile(cars.max_kw, times),
+        np.tile(cars.parks, (times, 1)),
+    )
+    sun = SolarSeries((sun.time_s[inside] + shift_s).ravel(), np.tile(sun.fraction[inside], times))
+    return replace(world, cars=cars, solar=sun, window_end_s=span_s * times)
+
+
 def cpu_s(world: World, name: str, budget_s: float) -> float:
     """The median CPU time of as many repeats as fit in the budget, and at least one."""
     times_s: list[float] = []
@@ -38,10 +60,11 @@ def cpu_s(world: World, name: str, budget_s: float) -> float:
     return statistics.median(times_s)
 
 
-def cpu_s_and_peak_mb(world: World, name: str) -> tuple[float, float]:
-    """Of one run. The peak is of all that it allocates, compiled code included, but not of the cars given."""
+def peak_mb(world: World, name: str) -> float:
+    """Of all that a run allocates, in compiled code too, but not of the cars that it is given."""
     tracemalloc.start()
     try:
-        return cpu_s(world, name, 0), tracemalloc.get_traced_memory()[1] / 1e6
+        simulate(world, parse_strategy(name), SEED)
+        return tracemalloc.get_traced_memory()[1] / 1e6
     finally:
         tracemalloc.stop()

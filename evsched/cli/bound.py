@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 @options.strategies_option
 @options.seeds_option
 @click.option("--time-limit", default=40.0, show_default=True, metavar="SECONDS", help="For each run.")
-@click.option("--alone", is_flag=True, help="Leave out the cars that are not measured; a lower bound still.")
+@click.option("--alone", is_flag=True, help="Leave out the cars that are not measured.")
 def command(
     folder: Path, strategies: tuple[str, ...], seeds: str | None, time_limit: float, alone: bool
 ) -> None:

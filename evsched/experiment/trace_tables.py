@@ -35,11 +35,11 @@ def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
             "write one with `evsched run --trace`."
         )
     tables = {name: _read(folder / f"{name}.csv") for name in _COLUMNS}
-    runs = pd.MultiIndex.from_frame(tables["runs"][RUN_KEY])
-    if runs.empty:
+    if tables["runs"].empty:
         raise InputError(f"{folder / 'runs.csv'}: there are no runs; {_AGAIN}")
-    for name in _JUDGED:
-        keys = tables[name][RUN_KEY].drop_duplicates()
+    for name, table in tables.items():
+        keys = table[[column for column in RUN_KEY if column in table]].drop_duplicates()
+        runs = pd.MultiIndex.from_frame(tables["runs"][keys.columns])
         for row in keys.index[~pd.MultiIndex.from_frame(keys).isin(runs)][:1]:
             raise InputError(f"{folder / name}.csv, row {row + 2}: this run is not in runs.csv; {_AGAIN}")
     return tables

@@ -11,13 +11,17 @@ _UNSOLVED_NOTE = "A bound that is not solved is still true; a longer --time-limi
 
 
 def format_bounds(bounds: pd.DataFrame) -> str:
+    return "\n\n".join(map(as_text, bound_sheets(bounds)))
+
+
+def bound_sheets(bounds: pd.DataFrame) -> list[Sheet]:
     """A table for each scenario, with means over the seeds."""
     sheets = []
     for scenario, runs in bounds.groupby("scenario", sort=False):
         rows = [_cells(same) for _, same in runs.groupby("strategy", sort=False)]
         notes = [_GAP_NOTE, *([] if runs["solved"].all() else [_UNSOLVED_NOTE]), *infeasible_notes(runs)]
         sheets.append(Sheet(str(scenario), _HEADER, "lrrrrrr", rows, notes))
-    return "\n\n".join(map(as_text, sheets))
+    return sheets
 
 
 def _cells(runs: pd.DataFrame) -> list[str]:

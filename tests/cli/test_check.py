@@ -127,6 +127,7 @@ def test_a_doctored_trace_fails_with_car_cable_and_time(folder, name, change, me
     [
         ("charging", lambda table: table.drop(columns="kw"), "charging.csv: there is no column 'kw'"),
         ("charging", put(1, seed="9"), "charging.csv, row 3: this run is not in runs.csv"),
+        ("sun", put(0, scenario="other"), "sun.csv, row 2: this run is not in runs.csv"),
         ("runs", drop(0), "there are no runs"),
         ("runs", put(0, end_s=""), "runs.csv, row 2: end_s is ''"),
         ("sun", put(0, fraction="inf"), "sun.csv, row 2: fraction is 'inf'"),
