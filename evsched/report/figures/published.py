@@ -54,6 +54,7 @@ def schemes_and_rules(rows: pd.DataFrame) -> Figure:
     for axes, column, title in zip(figure.subplots(2), _BOTH, ("Ours", "Published"), strict=True):
         cells = rows.assign(way=way).pivot_table(column, "way", "rule")
         mesh = draw_cells(axes, cells.reindex(index=ways, columns=rows["rule"].unique()), norm)
-        axes.set(title=title, xlabel="First rule", ylabel="Scheme, second rule")
+        axes.set(title=title, xlabel="First rule")
+    figure.supylabel("Scheme and second rule", fontsize="medium")
     colour_bar(figure, mesh, MEAN_DELAY)
     return figure

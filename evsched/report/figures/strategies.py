@@ -1,6 +1,7 @@
 """The strategies of one scenario, side by side."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,8 @@ def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
         axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(sizes.median())))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(5))
+    if reach := 5 * sizes.max():  # one wild interval must not flatten the rest
+        axes.set_xlim(*np.clip(axes.get_xlim(), -reach, reach))
     axes.xaxis.set_major_formatter(plain_numbers())
     note = ", log scale" * (axes.get_xscale() != "linear")
     axes.set_xlabel(
@@ -59,8 +62,12 @@ def distribution(delays: pd.DataFrame, palette: Palette) -> Figure:
     axes = figure.subplots()
     steps = delays[delays["delay_s"] > 0]
     for name, rows in steps[steps["pct_above"] > 0].groupby("strategy", sort=False):
-        faint = {} if name in palette.coloured else {"linewidth": 0.6, "alpha": 0.5, "zorder": 1.9}
-        style = palette.point(str(name)) | palette.line(str(name)) | {"markersize": 0 if faint else 3.5}
+        faint: dict[str, Any] = (
+            {} if name in palette.coloured else {"linewidth": 0.6, "alpha": 0.5, "zorder": 1.9}
+        )
+        style: dict[str, Any] = (
+            palette.point(str(name)) | palette.line(str(name)) | {"markersize": 0 if faint else 3.5}
+        )
         axes.plot(rows["delay_s"], rows["pct_above"], **style | faint)
     axes.set_xscale("log")
     axes.set_xticks(list(_DURATIONS), list(_DURATIONS.values()))

@@ -121,7 +121,7 @@ def scale(axes: Axes, which: Literal["x", "y"], title: str, values: ArrayLike, e
     if high <= _WIDE_RANGE * low:
         top = np.clip(reach.max(initial=high), high, 4 * high)
         axes.set(**{f"{which}lim": (-0.03 * top, 1.05 * top), f"{which}label": title})
-        axis.set_major_locator(MaxNLocator(5))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     else:
         top = 1.5 * np.clip(reach.max(initial=high), high, 10 * high)
         bottom = np.clip(reach.min(initial=low), low / 10, low) / 1.5

@@ -22,14 +22,14 @@ def cable_load(
 ) -> Figure:
     figure, panels, edges = _panels(edges_s, len(loads))
     for axes, (name, load_kw) in zip(panels, loads.items(), strict=True):
-        axes.stairs(limit_kw, edges, baseline=rating_kw, fill=True, color=SUN)
-        axes.stairs(limit_kw, edges, baseline=None, color=INK, linewidth=0.6)
-        axes.axhline(rating_kw, color=INK, linewidth=0.6, linestyle=":")
+        credit = axes.stairs(limit_kw, edges, baseline=rating_kw, fill=True, color=SUN)
+        limit = axes.stairs(limit_kw, edges, baseline=None, color=INK, linewidth=0.6)
+        rating = axes.axhline(rating_kw, color=INK, linewidth=0.6, linestyle=":")
         axes.stairs(load_kw, edges, baseline=None, color=palette.colour(name), linewidth=1.3, zorder=3)
         axes.set(title=label(palette.name(name), 60), ylabel="Charging (kW)")
     panels[0].set_ylim(bottom=0)
-    limit, rating = (Line2D([], [], color=INK, linewidth=0.8, linestyle=style) for style in "-:")
-    legend(figure, [(limit, "limit"), (rating, "rating"), (Patch(color=SUN), "solar credit")])
+
+    legend(figure, [(limit, "limit"), (rating, "rating"), (credit, "solar credit")])
     return figure
 
 

@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from evsched.model.grid import Grid, Node
+from evsched.model.limits import MAX_PLACES
 from evsched.report.figures.style import ALERT, FAINT, INK, MUTED, canvas, label, legend
 from evsched.report.sheet import Record, counted
 
@@ -62,7 +63,10 @@ def _draw_tree(axes: Axes, grid: Grid, order: list[int], names: list[str], tight
 
 
 def _equipment(node: Node) -> str:
-    return "☀ " * (node.solar_kw > 0) + ("" if node.places is None else counted(node.places, "place"))
+    """MAX_PLACES stands for enough."""
+    return "☀ " * (node.solar_kw > 0) + (
+        "" if node.places in (None, MAX_PLACES) else counted(node.places or 0, "place")
+    )
 
 
 def _draw_bars(axes: Axes, loads: list[Record], tightest: int, colour: str) -> None:

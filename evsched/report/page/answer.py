@@ -1,7 +1,10 @@
 """Which strategy did best, by how much, and how sure that is."""
 
+import math
+
 import pandas as pd
 
+from evsched.analysis.intervals import ROUNDING
 from evsched.analysis.statistics import FEW_SEEDS, compare
 from evsched.report.page.folder import Folder
 from evsched.report.page.parts import Answer, listed
@@ -33,14 +36,14 @@ def answer_for_scenario(folder: Folder) -> Answer:
     if not ranked:
         return Answer(f"No strategy is best: only infeasible ones ran ({listed(list(map(str, rows)))}).")
     best = rows[ranked[0]]
-    delay, seeds = f"{number(best[_METRIC])} s a car", counted(int(best["seeds"]), "seed")
+    delay, seeds = f"{number(best[_METRIC])} s per car", counted(int(best["seeds"]), "seed")
     if len(ranked) == 1:
         spread = bracketed(best[f"{_METRIC}_low"], best[f"{_METRIC}_high"])
         return Answer(
             f"{ranked[0]} gave a mean delay of {delay} over {seeds}{spread}.",
             ["No other feasible strategy ran, so there is nothing to rank it against."],
         )
-    tied = [name for name in ranked if rows[name][_METRIC] == best[_METRIC]]
+    tied = [name for name in ranked if math.isclose(rows[name][_METRIC], best[_METRIC], rel_tol=ROUNDING)]
     if tied == ranked:
         return Answer(f"No strategy did best: {listed(tied)} gave the same mean delay, {delay} over {seeds}.")
     pair = _against_reference(folder, ranked, tied)
@@ -82,7 +85,8 @@ def _against_reference(folder: Folder, ranked: list[str], tied: list[str]) -> Re
 def _change(pair: Record) -> str:
     """Where seeds differ between rows, the lower mean need not be lower on those that they share."""
     size = f"{number(abs(pair['difference']))} s"
-    percent = "" if pd.isna(pair["change_pct"]) else f" ({abs(pair['change_pct']):.3g}%)"
+    part = max(pair["change_pct"], -99.9 if pair["mean"] else -100)  # 100% is for no delay at all
+    percent: str = "" if pd.isna(part) else f" ({number(abs(part))}%)"
     return f"{size}{percent} {'more on their common seeds' if pair['difference'] > 0 else 'less'}"
 
 
@@ -119,7 +123,7 @@ def _across_scenarios(summary: pd.DataFrame) -> str:
     lowest = feasible[feasible[_METRIC] == feasible.groupby("scenario")[_METRIC].transform("min")]
     if feasible["strategy"].nunique() == 1:
         spread = interval(feasible[_METRIC].min(), feasible[_METRIC].max())
-        return f"{feasible['strategy'].iloc[0]} gave mean delays of {spread} s a car in {count} scenarios."
+        return f"{feasible['strategy'].iloc[0]} gave mean delays of {spread} s per car in {count} scenarios."
     wins = lowest.drop_duplicates("scenario", keep=False)["strategy"].value_counts()
     if wins.empty:
         return f"No feasible strategy was ahead of the others in any of the {count} scenarios."

@@ -22,7 +22,7 @@ _COLUMNS = {
     "runs": ("seed", "mean_delay_s", "feasible", "window_start_s", "window_end_s", "end_s"),
     "comparisons": (
         *("baseline", "metric", "verdict", "seeds", "difference", "difference_low", "difference_high"),
-        *("change_pct", "wins", "losses", "p_adjusted", "feasible", "baseline_feasible"),
+        *("mean", "change_pct", "wins", "losses", "p_adjusted", "feasible", "baseline_feasible"),
     ),
     "cables": ("node", "parent", "cable_kw", "places", "solar_kw", "mean_kw", "peak_kw", "at_limit_s"),
     "delays": ("delay_s", "pct_above"),

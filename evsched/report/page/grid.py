@@ -77,8 +77,8 @@ def _finding(cables: pd.DataFrame) -> str:
     if hours[position] == 0:
         return f"No cable reached its rating. The busiest, to {cable['node']}, {load}."
     rivals = hours[hours > hours[position] / 2].drop(position).sort_values(ascending=False)
-    others = [f"{cables['node'][row]} ({number(time)} h)" for row, time in rivals.items()]
+    others = [f"{cables['node'][row]} ({number(hours[row])} h)" for row in rivals.index]
     return (
-        f"The bottleneck is the cable to {cable['node']}: it {load}, and was at or above that rating for "
+        f"The bottleneck is the cable to {cable['node']}: it {load}, and was at its limit for "
         f"{number(hours[position])} h of the measured time." + (f" Next: {listed(others)}." if others else "")
     )

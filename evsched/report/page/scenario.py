@@ -6,20 +6,20 @@ from functools import partial
 
 import pandas as pd
 
-from evsched.report.bounds import format_bounds
+from evsched.report.bounds import bound_sheets
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.answer import ranking
 from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.grid import grid_section
-from evsched.report.page.parts import Block, Chart, Code, Section
+from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.trace import trace_section
 from evsched.report.sheet import Sheet, estimate, number
 from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked
 
 _COLUMNS = {
-    "p95_delay_s": "95th percentile\n(s)",
-    "max_delay_s": "maximum\n(s)",
+    "p95_delay_s": "p95\n(s)",
+    "max_delay_s": "max\n(s)",
     "pct_delayed": "delayed\n(%)",
     "served": "served",
     "non_served": "not\nserved",
@@ -127,5 +127,5 @@ def _gaps(folder: Folder, palette: Palette) -> list[Block]:
     )
     return [
         Chart("gaps", "Gap to the lower bound", caption, partial(figures.gaps, folder.bound, palette)),
-        Code("Means over the bounded runs", format_bounds(folder.bound)),
+        *(replace(sheet, title="Means over the bounded runs") for sheet in bound_sheets(folder.bound)),
     ]

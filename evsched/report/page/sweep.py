@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations, islice
 
+import numpy as np
 import pandas as pd
 
 from evsched.analysis.statistics import KEYS
@@ -42,7 +43,8 @@ class SweepReport:
         )
 
     def answer(self) -> Answer:
-        goal, best = self.record["goal"], self.record["best"]
+        goal, best = self.record["goal"].replace("mean_delay_s", "mean delay"), self.record["best"]
+        goal += " s" * bool(self.record["target"] and self.metric.endswith("_s"))
         unmet = (
             [f"No value meets the target for {listed(self.record['unmet'], 8)}."]
             if self.record["unmet"]
@@ -56,9 +58,8 @@ class SweepReport:
             return Answer(f"The {goal} is at {findings[0][0]}", [*findings[0][1:], *notes])
         labels = listed([entry["label"] for entry in best])
         sure = sum(entry.get("target_verdict") == "met" for entry in best)
-        check = f"; fresh seeds confirm {sure} of these {len(best)} beyond doubt" * bool(
-            self.record["target"]
-        )
+        check = f"; on fresh seeds, {sure or 'none'} of these met the target by the whole 95% interval"
+        check *= bool(self.record["target"])
         return Answer(f"The {goal} is at {labels}{check}.", [*map(" ".join, findings), *notes])
 
     def section(self, palette: Palette) -> Section:
@@ -90,7 +91,14 @@ class SweepReport:
         edge = ["That is the end of the range, and a value beyond it may do too."] * bool(
             entry.get("at_edge")
         )
-        return [text + ".", *edge]
+        return [text + ".", *edge, *self._ties(entry)]
+
+    def _ties(self, entry: Record) -> list[str]:
+        points = self.points[self.points["feasible"] == 1]
+        site = points.loc[points["scenario"] == entry["scenario"], "site"].iloc[0]
+        equal = ((points["site"] == site) & np.isclose(points[self.metric], entry["sweep"]["mean"])).sum()
+        text = f"On the sweep's seeds, {counted(int(equal) - 1, 'other point')} did just as well."
+        return [text] if equal > 1 and not self.record["target"] else []
 
     def _slice(self, points: pd.DataFrame, free: Sequence[str]) -> tuple[pd.DataFrame, str]:
         """The points that have the best one's values for the other keys, and a sentence that says so."""
@@ -109,7 +117,7 @@ class SweepReport:
         level = " A strategy without this setting is a level line." * bool((points[key] == "").any())
         caption = f"Means over the sweep's seeds, with 95% intervals.{held}{level}"
         draw = partial(figures.curves, points, key, self.metric, palette, limit, joined)
-        return Chart(f"sweep {key}{where}", f"{self.metric} by {key}{where}", caption, draw)
+        return Chart(f"sweep {key}{where}", f"By {key}{where}", caption, draw)
 
     def _heat_maps(
         self, points: pd.DataFrame, keys: list[str], where: str, palette: Palette

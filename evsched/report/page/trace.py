@@ -30,12 +30,13 @@ def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, s
         return Section(_TITLE, [])
     runs = folder.runs[folder.runs["strategy"].isin(strategies)]
     why = ", which had the most delay" * (seed is None and runs["seed"].nunique() > 1)
-    seed = int(runs.groupby("seed")["mean_delay_s"].sum().idxmax()) if seed is None else seed
+    if seed is None:
+        seed = int(runs.groupby("seed")["mean_delay_s"].sum().nlargest(1).index[0])
     all_cars, all_charging, sun = (
         read_runs(folder.path / name, folder.scenarios[0], seed, strategies) for name in TRACE_FILES
     )
     run = runs[runs["seed"] == seed]
-    start_s = max(run["window_start_s"].min(), all_cars["arrival_s"].min())
+    start_s = max(run["window_start_s"].min(), DAY_S * np.floor(all_cars["arrival_s"].min() / DAY_S))
     end_s = min(run["window_end_s"].max(), run["end_s"].min())
     if all_cars.empty or not start_s < end_s:
         return Section(_TITLE, [f"No car came in the measured time of seed {seed}."])

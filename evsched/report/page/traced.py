@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from evsched.analysis.intervals import ratio
 from evsched.model.errors import InputError
 from evsched.model.units import Floats
 from evsched.readers.csv_files import protect, unprotect
@@ -53,7 +54,7 @@ def means_between(edges_s: Floats, from_s: ArrayLike, to_s: ArrayLike, level: Ar
     times, changes = np.concatenate([edges_s[[0, -1]], start, end]), np.concatenate([[0, 0], levels, -levels])
     order = np.argsort(times, kind="stable")
     area = np.append(0, np.cumsum(np.cumsum(changes[order])[:-1] * np.diff(times[order])))
-    return np.diff(np.interp(edges_s, times[order], area)) / np.diff(edges_s)
+    return ratio(np.diff(np.interp(edges_s, times[order], area)), np.diff(edges_s))
 
 
 def _chosen(rows: pd.DataFrame, scenario: str, seed: int, strategies: Sequence[str]) -> pd.DataFrame:
