@@ -39,8 +39,11 @@ class _Scanner:
 
     def peek(self) -> str:
         """The next sign that is not white space; empty at the end."""
-        self.at = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
-        return self.text[self.at : self.at + 1]
+        sign = self.text[self.at : self.at + 1]
+        if sign.isspace():
+            self.at = _SPACE.match(self.text, self.at).end()  # type: ignore[union-attr]
+            return self.text[self.at : self.at + 1]
+        return sign
 
     def records(self) -> Iterator[tuple[int, Record]]:
         """The records in the next value, each with its position."""
@@ -95,9 +98,9 @@ class _Scanner:
                     EOFError if closing == "]" else json.JSONDecodeError("Expecting '}'", self.text, self.at)
                 )
             yield
-            if self.peek() not in (",", closing, ""):
+            if (sign := self.peek()) not in (",", closing, ""):
                 raise json.JSONDecodeError("Expecting ','", self.text, self.at)
-            self.at += self.peek() == ","
+            self.at += sign == ","
         self.at += 1
 
     def _value(self) -> Any:
@@ -111,7 +114,8 @@ def _is_envelope_key(key: str) -> bool:
 
 
 def _wrapped_list(value: Record) -> list[Any] | None:
-    return next((value[key] for key in ("_items", "data") if isinstance(value.get(key), list)), None)
+    inner = value.get("_items", value.get("data"))
+    return inner if isinstance(inner, list) else None
 
 
 def _record(value: Any) -> Record:

@@ -13,7 +13,6 @@ from evsched.readers.logs.options import ImportOptions
 from evsched.readers.logs.roles import Roles
 from evsched.readers.table import Table
 
-
 _PIECE_CELLS = 500_000
 
 

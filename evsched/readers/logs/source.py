@@ -48,14 +48,15 @@ def _json_table(text: str, source: str) -> tuple[Table, str]:
     header = list(dict.fromkeys(key for _, record in head for key in record))
     # Lines alone do not find a record in JSON that is all on one line.
     cells = (
-        (line, [f"#{number}", *[_text(record.get(key)) for key in header]])
+        (line, [f"#{number}", *map(_text, map(record.get, header))])
         for number, (line, record) in enumerate(chain(head, rows), start=1)
     )
     return build_table(source, ["record", *header], cells), name
 
 
 def _flattened(record: Record) -> Record:
-    return dict(_leaves(record, ""))
+    is_flat = {dict, list}.isdisjoint(map(type, record.values()))
+    return record if is_flat else dict(_leaves(record, ""))
 
 
 def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, object]]:
