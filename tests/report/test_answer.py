@@ -55,7 +55,10 @@ def test_a_lead_from_serving_fewer_cars_is_pointed_out():
 
 
 def test_several_scenarios():
-    delays = {"x": (SLOW, FAST), "y": (SLOW, FAST), "z": (FAST, SLOW)}
+    delays = {"x": (SLOW, FAST), "y": (SLOW, NOISY), "z": (FAST, SLOW)}
     found = answer(*(made_up_runs({"A": a, "B": b}, name) for name, (a, b) in delays.items()))
-    assert found.sentence.startswith("B had the lowest mean delay in 2 of 3 scenarios")
+    assert (
+        found.sentence
+        == "B had the lowest mean delay in 2 of 3 scenarios, and was clearly ahead of all others in 1."
+    )
     assert found.details[2].startswith("z: A had the lowest")

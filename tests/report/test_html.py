@@ -8,7 +8,7 @@ import pytest
 from evsched import __version__
 from evsched.report.html import file_stems
 from tests.report.pages import ODD_NAMES, Parsed, invoke
-from tests.running import SMALL_FLAGS, contents, write
+from tests.running import SMALL_FLAGS, TWO_CARS, contents, write
 
 
 def figures(folder):
@@ -149,3 +149,11 @@ def test_bad_input_changes_nothing(copy_of, kind, files, flags, message):
 def test_file_names_are_safe_and_distinct():
     names = ["../A grid", "a grid", "A/grid", "x" * 500 + " grid"]
     assert file_stems(names) == ["a-grid", "a-grid-2", "a-grid-3", "x" * 75 + "-grid"]
+
+
+def test_a_target_is_answered_for_each_strategy(tmp_path):
+    cars = write(tmp_path / "cars.csv", TWO_CARS)
+    sweep = "sweep: {cable_scale: [1, 2, 3], target: {smallest: cable_scale, at_most: 60}}"
+    config = write(tmp_path / "size.yaml", f"cable_kw: 10\nstrategies: [P-FCFS, S-EDD]\nseeds: 1\n{sweep}")
+    invoke("sweep", config, "--sessions", cars, "--out", tmp_path / "out", "-j1")
+    assert "at most 60 s is 2 for P-FCFS and 1 for S-EDD;" in invoke("report", tmp_path / "out").stdout

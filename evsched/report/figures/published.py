@@ -48,7 +48,7 @@ def beside_published(rows: pd.DataFrame, palette: Palette) -> Figure:
 def schemes_and_rules(rows: pd.DataFrame) -> Figure:
     """The thesis's figure 10, from the rows of C2 without modifiers: ours above, the published below."""
     way = rows["scheme"] + rows["second_rule"].map(lambda rule: f", then {rule}" * bool(rule))
-    ways = sorted(way.unique(), key=lambda name: ("," in name, name.split(",")[0]))
+    ways = sorted(way.unique(), key=lambda name: ("," in name, name))
     figure = canvas(1.7 + 2 * 0.25 * len(ways))
     norm = colour_scale(rows[_BOTH])
     for axes, column, title in zip(figure.subplots(2), _BOTH, ("Ours", "Published"), strict=True):

@@ -1,5 +1,7 @@
 """A metric against the settings of a sweep. `points` is sweep.csv, with each row's `family`."""
 
+import re
+
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -73,7 +75,7 @@ def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figur
     cells = points.groupby([down, across])[metric].mean().unstack().reindex(index=rows, columns=columns)
     figure = canvas(min(5.5, 1.6 + 0.35 * len(rows)))
     axes = figure.subplots()
-    mesh = draw_cells(axes, cells, colour_scale(cells))
+    mesh = draw_cells(axes, cells.rename(index=_rounded, columns=_rounded), colour_scale(cells))
     for row in points[points["best"]].to_dict("records"):
         corner = columns.index(row[across]), rows.index(row[down])
         axes.add_patch(
@@ -82,6 +84,11 @@ def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figur
     axes.set(xlabel=axis_title(across), ylabel=axis_title(down))
     colour_bar(figure, mesh, axis_title(metric))
     return figure
+
+
+def _rounded(value: str) -> str:
+    """A logarithmic range has values with many digits."""
+    return f"{float(value):.5g}" if re.fullmatch(r"\d+\.\d{5,}", value) else value
 
 
 def _ordered(cells: "pd.Series[str]") -> tuple[list[str], bool]:

@@ -18,7 +18,7 @@ def load_tree(grid: Grid, cables: pd.DataFrame, tightest: int, colour: str) -> F
     """`cables` follows the grid's nodes, and has `mean_pct` and `peak_pct` of the rating."""
     order = _shown(grid, cables, tightest)
     loads: list[Record] = list(cables.iloc[order].to_dict("records"))
-    names = [label(grid.nodes[position].id, 20) for position in order]
+    names = [label(grid.nodes[position].id, 17) for position in order]
     row_in = 0.15 * max(name.count("\n") + 1 for name in names) + (0.02 if len(order) > 20 else 0.13)
     figure = canvas(0.75 + row_in * (len(order) + 1))
     tree, bars = figure.subplots(1, 2, sharey=True, width_ratios=[1.15, 1])

@@ -11,7 +11,7 @@ from evsched.report.page.parts import Answer, listed
 from evsched.report.sheet import Record, counted, interval, number
 
 _METRIC = "mean_delay_s"
-_MOST_SCENARIOS = 8
+_MOST_SCENARIOS = 10
 
 
 def ranking(summary: pd.DataFrame) -> list[str]:
@@ -20,15 +20,14 @@ def ranking(summary: pd.DataFrame) -> list[str]:
 
 
 def answer_for_run(folder: Folder) -> Answer:
-    scenarios = folder.scenarios
-    if len(scenarios) == 1:
+    if len(folder.scenarios) == 1:
         return answer_for_scenario(folder)
-    details = [
-        " ".join([f"{name}: {answer.sentence}", *answer.details])
-        for name in scenarios[:_MOST_SCENARIOS]
-        for answer in [answer_for_scenario(folder.only(name))]
-    ]
-    return Answer(_across_scenarios(folder.summary), details)
+    return Answer(_across_scenarios(folder), scenario_sentences(folder))
+
+
+def scenario_sentences(folder: Folder) -> list[str]:
+    names = folder.scenarios[:_MOST_SCENARIOS]
+    return [f"{name}: {answer_for_scenario(folder.only(name)).sentence}" for name in names]
 
 
 def answer_for_scenario(folder: Folder) -> Answer:
@@ -117,18 +116,19 @@ def _rivals(runs: pd.DataFrame, tied: list[str], reference: str) -> list[str]:
     return notes
 
 
-def _across_scenarios(summary: pd.DataFrame) -> str:
-    feasible = summary[summary["feasible"] == 1]
-    count = summary["scenario"].nunique()
+def _across_scenarios(folder: Folder) -> str:
+    feasible, count = folder.summary[folder.summary["feasible"] == 1], len(folder.scenarios)
     lowest = feasible[feasible[_METRIC] == feasible.groupby("scenario")[_METRIC].transform("min")]
     if feasible["strategy"].nunique() == 1:
         spread = interval(feasible[_METRIC].min(), feasible[_METRIC].max())
         return f"{feasible['strategy'].iloc[0]} gave mean delays of {spread} s per car in {count} scenarios."
-    wins = lowest.drop_duplicates("scenario", keep=False)["strategy"].value_counts()
-    if wins.empty:
+    winners = lowest.drop_duplicates("scenario", keep=False)
+    if (wins := winners["strategy"].value_counts()).empty:
         return f"No feasible strategy was ahead of the others in any of the {count} scenarios."
-    leaders = list(wins.index[wins == wins.max()])
-    return (
-        f"{listed(leaders)} {'each ' * (len(leaders) > 1)}had the lowest mean delay in {wins.max()} "
-        f"of {count} scenarios; each has its own margin and certainty."
-    )
+    leader, *level = wins.index[wins == wins.max()]
+    tally = f"had the lowest mean delay in {wins.max()} of {count} scenarios"
+    if level:
+        return f"No strategy did best overall: {listed([leader, *level])} each {tally}."
+    pairs = compare(folder.runs[folder.runs["feasible"] == 1], leader, [_METRIC])
+    clear = ((pairs["verdict"] == "worse") & (pairs["seeds"] >= FEW_SEEDS)).groupby(pairs["scenario"]).all()
+    return f"{leader} {tally}, and was clearly ahead of all others in {clear.sum() or 'none'}."

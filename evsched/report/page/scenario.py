@@ -9,7 +9,7 @@ import pandas as pd
 from evsched.report.bounds import bound_sheets
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.answer import ranking
+from evsched.report.page.answer import answer_for_scenario, ranking
 from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.grid import grid_section
 from evsched.report.page.parts import Block, Chart, Section
@@ -31,8 +31,10 @@ def scenario_sections(whole: Folder, scenario: str, palette: Palette, focus: Foc
     folder = whole.only(scenario)
     shown = in_detail(folder, focus)
     notes = correction_notes(whole.comparisons[whole.comparisons["metric"] == "mean_delay_s"])
+    answer = answer_for_scenario(folder)
+    lead = [" ".join([answer.sentence, *answer.details])] * (len(whole.scenarios) > 1)
     sections = [
-        Section("Strategies", [*_means(folder, palette), *_pairs(folder, palette, notes)]),
+        Section("Strategies", [*lead, *_means(folder, palette), *_pairs(folder, palette, notes)]),
         Section("Delay and cost", _spread_and_cost(folder, palette)),
         Section("Room for improvement", _gaps(folder, palette)),
         grid_section(folder, shown, palette),

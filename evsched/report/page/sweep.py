@@ -56,11 +56,11 @@ class SweepReport:
         notes = [*unmet, "The best point is measured again on fresh seeds, as the sweep's own flatter it."]
         if len(best) == 1:
             return Answer(f"The {goal} is at {findings[0][0]}", [*findings[0][1:], *notes])
-        labels = listed([entry["label"] for entry in best])
+        labels = listed([self._place(entry) for entry in best])
         sure = sum(entry.get("target_verdict") == "met" for entry in best)
         check = f"; on fresh seeds, {sure or 'none'} of these met the target by the whole 95% interval"
         check *= bool(self.record["target"])
-        return Answer(f"The {goal} is at {labels}{check}.", [*map(" ".join, findings), *notes])
+        return Answer(f"The {goal} is {labels}{check}.", [*map(" ".join, findings), *notes])
 
     def section(self, palette: Palette) -> Section:
         sites = list(self.points.groupby("site", sort=False))
@@ -74,8 +74,14 @@ class SweepReport:
             blocks.append(f"The figures are of the first {_MOST_SITES} of {len(sites)} listed scenarios.")
         return Section("The sweep", [*blocks, self._sheet()])
 
+    def _place(self, entry: Record) -> str:
+        """With a target, the value that answers it; otherwise the whole point."""
+        target = self.record["target"] or {}
+        value = entry["settings"].get(target.get("smallest") or target.get("largest"))
+        return f"at {entry['label']}" if value is None else f"{value} for {entry['question']}"
+
     def _finding(self, entry: Record) -> list[str]:
-        fresh, unit = entry["fresh"], " s" * self.metric.endswith("_s")
+        fresh, unit = entry["fresh"], " s" * self.metric.endswith("_s") + "%" * self.metric.startswith("pct_")
         text = (
             f"{entry['label']}: {number(fresh['mean'])}{unit} on "
             f"{counted(len(self.record['fresh_seeds']), 'fresh seed')}"
@@ -85,7 +91,8 @@ class SweepReport:
             text += f", which {_VERDICTS[entry['target_verdict']]}"
         if pair := entry.get("against"):
             baseline = pair["baseline"] + " (infeasible)" * (not pair["baseline_feasible"])
-            change = f"{number(abs(pair['difference']))}{unit} {'more' if pair['difference'] > 0 else 'less'}"
+            change = number(abs(pair["difference"])) + unit.replace("%", " percentage points")
+            change += " more" if pair["difference"] > 0 else " less"
             same = pair["difference"] == 0
             text += f"; the same as {baseline}" if same else f"; {change} than {baseline}, {sureness(pair)}"
         edge = ["That is the end of the range, and a value beyond it may do too."] * bool(

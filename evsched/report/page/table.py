@@ -10,7 +10,7 @@ from evsched.analysis.metrics import MAIN_METRICS
 from evsched.analysis.statistics import KEYS
 from evsched.report.figures import published as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.answer import answer_for_scenario
+from evsched.report.page.answer import scenario_sentences
 from evsched.report.page.folder import Folder
 from evsched.report.page.parts import Answer, Block, Chart, Section, listed
 from evsched.report.published import metrics_sheet, verdict_sheet
@@ -46,9 +46,7 @@ class TableReport:
         ]
         if len(differ):
             details.insert(0, f"Differing: {listed(list(differ['scenario'] + ' ' + differ['strategy']), 8)}.")
-        for name in self._folder.scenarios:
-            details.append(f"{name}: {answer_for_scenario(self._folder.only(name)).sentence}")
-        return Answer(sentence + ".", details)
+        return Answer(sentence + ".", [*details, *scenario_sentences(self._folder)])
 
     def sections(self, palette: Palette) -> list[Section]:
         caption = "Each mark is a row of a table. On the diagonal, our mean delay equals the published one."
