@@ -70,6 +70,8 @@ def _settings(world: World, strategy: Strategy, lowest: float) -> Record:
     settings.scheme = _scheme(strategy)
     settings.searches = strategy.reschedules
     settings.idealized = strategy.removal_scheme == "idealizedReduction"
+    rules = [RULES.get(name) for name in (strategy.rule or "FCFS", *strategy.second_rules)]
+    settings.surveys = any(rule is None or rule.congestion for rule in rules)
     settings.local = strategy.per_feeder or _is_steady(strategy)
     settings.ib_share = -1 if strategy.ib_percent is None else strategy.ib_percent / 100
     for name in ("refill", "started_first", *_SEARCH_NUMBERS):
@@ -125,9 +127,10 @@ def _nodes(grid: Grid, choices: Ints) -> Records:
     nodes.feeder = np.cumsum(parents == NONE) - 1
     nodes.cable = nodes.capacity = np.rint([node.cable_kw * KW for node in given])
     nodes.solar_kw = [node.solar_kw for node in given]
+    nodes.places = [node.places or 0 for node in given]
     # Places that no car could ever take need no memory.
     visitors = np.bincount(choices[choices != NONE], minlength=len(given))
-    nodes.free = np.minimum([node.places or 0 for node in given], visitors)
+    nodes.free = np.minimum(nodes.places, visitors)
     nodes.leaving_from = nodes.leaving_to = np.cumsum(nodes.free) - nodes.free
     return nodes
 

@@ -31,6 +31,7 @@ def admit(state: State, number: int, park: int) -> None:
 def _count_in(state: State, car: Record, sign: int) -> None:
     if state.settings.window_start_s <= car.arrival_s < state.settings.window_end_s:
         state.clock.unfinished += sign
+    state.nodes[car.node].unfinished += sign
     above = car.node
     while above != NONE:
         state.nodes[above].demand += sign * car.high

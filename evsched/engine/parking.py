@@ -24,6 +24,14 @@ def _free_from(state: State, park: Record) -> float:
 
 
 @inlined
+def parked_cars(state: State, park: Record) -> int:
+    staying_to = park.leaving_to
+    while staying_to > park.leaving_from and state.leaving[staying_to - 1] <= state.clock.now + INSTANT_S:
+        staying_to -= 1
+    return int(park.unfinished + staying_to - park.leaving_from)
+
+
+@inlined
 def take_place(park: Record) -> None:
     """A departure matters only to the next arrival, so a full car stays until its place is needed."""
     if park.free > 0:

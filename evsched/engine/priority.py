@@ -41,8 +41,19 @@ _built_in_key = choose_among([inlined(rule.key) for rule in RULES.values()], 0)
 @inlined
 def key_of(state: State, number: int, rule: int, user_key: KeyOf) -> float:
     car, clock = state.cars[number], state.clock
+    node = state.nodes[car.node]
     remaining_kwh = car.need / KWH if car.started else car.energy_kwh
-    seen = Car(car.arrival_s, car.due_s, car.energy_kwh, remaining_kwh, car.min_kw, car.max_kw, car.started)
+    seen = Car(
+        car.arrival_s,
+        car.due_s,
+        car.energy_kwh,
+        remaining_kwh,
+        car.min_kw,
+        car.max_kw,
+        car.started,
+        state.feeders[node.feeder].occupancy,
+        node.overdue_s,
+    )
     if rule < BUILT_IN:
         # Rounded, so that keys which tie in exact arithmetic tie here too.
         key: float = np.rint(_built_in_key(rule, seen, clock.now) * 1e6)

@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from evsched.engine.baselines import ignore_limits, share_equally
 from evsched.engine.charging import carry_out, set_rate
+from evsched.engine.congestion import survey
 from evsched.engine.jit import kernel, pasted
 from evsched.engine.meter import meter_changes
 from evsched.engine.parallel import gather_running, plan_parallel, share_out
@@ -22,6 +23,8 @@ def update(state: State, feeders: Records, rng: Generator, user_key: KeyOf) -> N
     scheme = state.settings.scheme
     for feeder in feeders:
         carry_out(state, feeder)
+        if state.settings.surveys:
+            survey(state, feeder)
         sort_queue(state, feeder, FIRST, state.rules[0], user_key)
         feeder.keys_to, feeder.stale = feeder.queue_to, False
         state.clock.work += feeder.queue_to - feeder.queue_from

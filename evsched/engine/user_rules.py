@@ -12,7 +12,7 @@ from evsched.engine.priority import BUILT_IN, choose_among
 from evsched.model.errors import InputError
 from evsched.model.rules import Car, UserRule
 
-_CAR = numba.typeof(Car(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False))
+_CAR = numba.typeof(Car(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False, 0.0, 0.0))
 KEY_SIGNATURE = types.float64(types.int64, _CAR, types.float64)
 
 

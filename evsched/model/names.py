@@ -44,7 +44,7 @@ DIALS = {
     "SQ": Dial("square_weight", "weigh a delay of h hours 1 + this times h"),
     "LC": Dial("late_car_s", "count this many seconds more for each delayed car"),
 }
-ALIASES: dict[str, str] = {}
+ALIASES = {"recommended": "P-TRIAGE"}
 
 _FULL_SCHEMES = {"parallel": "P", "serial": "S", "parallelReschedule": "PR", "serialReschedule": "SR"}
 _FULL_SEARCH = ("max_failures", "removal", "cluster", "min_gain_s", "removal_scheme")

@@ -20,14 +20,17 @@ class Car(NamedTuple):
     min_kw: float
     max_kw: float
     started: bool
+    occupancy: float = 0.0  # the share of its feeder's places that are taken
+    overdue_s: float = 0.0  # how long the worst cable above it would need to fill the cars that will be late
 
 
 class Rule(NamedTuple):
-    """A built-in rule. It is `static` if a car's key never changes, which spares the engine work."""
+    """A built-in rule. Its flags spare the engine work."""
 
     key: Callable[[Car, float], float]
     meaning: str
-    static: bool = False
+    static: bool = False  # a car's key never changes
+    congestion: bool = False  # it reads `occupancy` or `overdue_s`
 
 
 @dataclass(frozen=True)
@@ -83,6 +86,17 @@ def _greatest_demand(car: Car, now: float) -> float:
     return -car.energy_kwh
 
 
+def _triage(car: Car, now: float) -> float:
+    """The recommended rule. docs/strategies.md says why it works, and how its numbers were chosen."""
+    slack_s = car.due_s - now - HOUR_S * car.remaining_kwh / car.max_kw
+    patience_s = min(3 * HOUR_S + 1.15 * car.overdue_s, 19 * HOUR_S)
+    starving_s = max(0.0, -slack_s - patience_s)
+    if car.occupancy >= 0.98 and car.overdue_s >= 7 * HOUR_S:
+        # A freed place is taken at once, so keep the quick wins for later: ties go to the first to come.
+        return max(slack_s, 0.0) + 3 * HOUR_S - 10 * starving_s
+    return max(slack_s, 0.0) + 0.012 * HOUR_S * car.remaining_kwh - 10 * starving_s
+
+
 RULES = {
     "FCFS": Rule(_arrival, "first come, first served", static=True),
     "EDD": Rule(_due, "earliest due time", static=True),
@@ -94,4 +108,5 @@ RULES = {
     "MWKR": Rule(_most_remaining, "most energy still needed"),
     "LFRD": Rule(_rate_range, "narrowest range of rates", static=True),
     "GRD": Rule(_greatest_demand, "greatest energy need", static=True),
+    "TRIAGE": Rule(_triage, "least slack; of the late cars the smallest, within limits", congestion=True),
 }
