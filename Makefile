@@ -32,6 +32,9 @@ results: $(VENV)/.installed
 	cp out/tables/table*.csv results/tables/
 	cp out/tables/tables.json results/
 
+studies: $(VENV)/.installed
+	$(BIN)/python benchmarks/studies.py conclusions recommended settings
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "evsched needs Python 3.11 or later: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
