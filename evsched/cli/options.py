@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
+from evsched.cli import completion
 from evsched.model.errors import InputError, located
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -25,7 +26,13 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 scenario_options = _together(
-    click.option("--grid", type=_FILE, metavar="NAME|FILE", help="A bundled grid or a grid file."),
+    click.option(
+        "--grid",
+        type=_FILE,
+        metavar="NAME|FILE",
+        shell_complete=completion.grids,
+        help="A bundled grid or a grid file.",
+    ),
     click.option("--cable-kw", type=float, metavar="KW", help="In place of a grid: one park on this cable."),
     click.option("--places", type=int, metavar="N", help="That park's places.  [default: enough for all]"),
     click.option("--solar-kw", type=float, metavar="KW", help="That park's solar peak."),
@@ -42,11 +49,20 @@ scenario_options = _together(
     ),
 )
 strategies_option = click.option(
-    "-s", "--strategy", "strategies", multiple=True, metavar="NAME", help="A strategy. Repeat for more."
+    "-s",
+    "--strategy",
+    "strategies",
+    multiple=True,
+    metavar="NAME",
+    shell_complete=completion.strategies,
+    help="A strategy. Repeat for more.",
 )
 seeds_option = click.option("--seeds", metavar="N|A-B|A,B,C", help="Seeds 1 to N, a range, or a list.")
 baseline_option = click.option(
-    "--baseline", metavar="NAME", help="The strategy to compare the others with.  [default: the first]"
+    "--baseline",
+    metavar="NAME",
+    shell_complete=completion.strategies,
+    help="The strategy to compare the others with.  [default: the first]",
 )
 execution_options = _together(
     click.option(

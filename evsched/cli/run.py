@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
-from evsched.cli import options
+from evsched.cli import completion, options
 
 
 @click.command()
-@click.argument("config", required=False, type=click.Path(readable=False))
+@click.argument("config", required=False, type=click.Path(readable=False), shell_complete=completion.configs)
 @options.scenario_options
 @options.strategies_option
 @options.baseline_option
