@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis import intervals
-from evsched.experiment.published_run import published_scenario
-from evsched.experiment.published_verdict import chance_range
+from evsched.experiment.published.run import published_scenario
+from evsched.experiment.published.verdict import chance_range
 from evsched.experiment.runner import Execution, Task, execute
 from evsched.model.names import parse_strategy
 from evsched.model.units import Floats, Ints

@@ -14,6 +14,7 @@ strategies:                 # `evsched list` explains the names
   - P-EDD                   # the same, but the car that is due first goes first
   - S-EDD                   # plan each car from start to finish, in that order
   - SR-EDD-LSTU             # then improve the plan by removing and reinserting cars
+  - recommended             # the best that we know; it goes by P-TRIAGE in the results
   # A strategy may also be a mapping of settings:
   # - {name: SR-EDD-LSTU, removal: 0.3}
 

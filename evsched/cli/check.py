@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 if TYPE_CHECKING:
-    from evsched.analysis.breach import Breach
+    from evsched.analysis.audit.breach import Breach
 
 _SHOWN_OF_A_KIND = 3
 

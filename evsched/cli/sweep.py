@@ -50,8 +50,8 @@ def command(
     from evsched.experiment.config import load_config
     from evsched.experiment.overrides import override
     from evsched.experiment.runner import Execution
-    from evsched.experiment.sweep import run_sweep, size_of
-    from evsched.experiment.sweep_config import read_sweep
+    from evsched.experiment.sweep.config import read_sweep
+    from evsched.experiment.sweep.run import run_sweep, size_of
     from evsched.readers.bundled import find_file
     from evsched.report.sweep import format_size, format_sweep
 

@@ -11,7 +11,7 @@ from evsched.cli import options
 from evsched.model.errors import InputError
 
 if TYPE_CHECKING:
-    from evsched.experiment.published_results import Reproduction
+    from evsched.experiment.published.results import Reproduction
     from evsched.report.sheet import Sheet
 
 
@@ -48,9 +48,9 @@ def command(
       evsched table 6 --latex
     """
     from evsched.analysis.statistics import cautions
-    from evsched.experiment.published import choose_tables
-    from evsched.experiment.published_results import count_verdicts
-    from evsched.experiment.published_run import run_tables, write_tables
+    from evsched.experiment.published.results import count_verdicts
+    from evsched.experiment.published.run import run_tables, write_tables
+    from evsched.experiment.published.tables import choose_tables
     from evsched.experiment.runner import Execution
     from evsched.experiment.seeds import parse_seeds
     from evsched.report.published import format_verdicts, overview_sheet

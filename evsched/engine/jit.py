@@ -5,11 +5,12 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,6 +48,20 @@ def compile_entry_point(entry: Any, signature: tuple[Any, ...]) -> Any:
     # The inner loops make only a few turns: vectorising them slows both the compiler and the code.
     with _configured(LOOP_VECTORIZE=0, OPT=type(numba.config.OPT)(2)):
         return entry.compile(signature)
+
+
+def on_compile(entry: Any, action: Callable[[], None]) -> AbstractContextManager[None]:
+    """Within this context, act when the entry point is not in the cache and starts to compile."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"] is entry:
+                action()
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    return cast(AbstractContextManager[None], event.install_listener("numba:compile", Listener()))
 
 
 @contextmanager

@@ -11,7 +11,7 @@ import numpy as np
 
 from evsched.engine.build import build_state
 from evsched.engine.events import advance
-from evsched.engine.jit import cache_folder, compile_entry_point
+from evsched.engine.jit import compile_entry_point, on_compile
 from evsched.engine.outcome import read_schedule
 from evsched.engine.priority import BUILT_IN, BadKeyError
 from evsched.engine.state import OutOfRoomError, State
@@ -31,9 +31,8 @@ def prepare(strategies: Iterable[Strategy], announce: Callable[[str], None]) -> 
     """Load or compile the engine and these strategies' own rules, so that workers find them ready."""
     for strategy in strategies:
         compile_user_rules(strategy.user_rules)
-    if not numba.config.DISABLE_JIT and not any(cache_folder().glob("*/events.advance-*.nbc")):
-        announce("Compiling the engine. This happens once and takes about half a minute.")
-    _compiled_advance()
+    with on_compile(advance, lambda: announce("Compiling the engine, once. It takes about half a minute.")):
+        _compiled_advance()
 
 
 def simulate(world: World, strategy: Strategy, seed: int, *, trace: bool = False) -> Schedule:

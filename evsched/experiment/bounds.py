@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from evsched.analysis.audit_grid import CABLE_LIMITS
-from evsched.analysis.bound import lower_bound
+from evsched.analysis.audit.grid import CABLE_LIMITS
+from evsched.analysis.bound.solve import lower_bound
 from evsched.experiment.traced_runs import TracedRun
 from evsched.model.errors import InputError
 

@@ -21,7 +21,7 @@ from evsched.readers.bundled import bundled, find_file, thesis_demand, thesis_so
 from evsched.readers.demand import read_demand
 from evsched.readers.grid import read_grid
 from evsched.readers.sessions import read_sessions
-from evsched.readers.solar import read_solar
+from evsched.readers.solar.read import read_solar
 
 SITE = "site"
 

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from evsched.experiment.config import ConfigFile
-from evsched.experiment.sweep_config import SCENARIO_KEYS, SweepOptions
+from evsched.experiment.sweep.config import SCENARIO_KEYS, SweepOptions
 from evsched.model.errors import InputError
 from evsched.model.strategy import SETTINGS, Strategy
 from evsched.readers.bundled import DATA, bundled

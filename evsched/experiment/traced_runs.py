@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.audit import audit_trace
-from evsched.analysis.breach import TOLERANCE_S, Breach
+from evsched.analysis.audit.breach import TOLERANCE_S, Breach
+from evsched.analysis.audit.checks import audit_trace
 from evsched.analysis.trace import Sun, Trace
 from evsched.experiment.trace_tables import CAR_INPUTS, RUN_KEY, read_tables
 from evsched.model.cars import Cars

@@ -89,9 +89,9 @@ def _greatest_demand(car: Car, now: float) -> float:
 def _triage(car: Car, now: float) -> float:
     """The recommended rule. docs/strategies.md says why it works, and how its numbers were chosen."""
     slack_s = car.due_s - now - HOUR_S * car.remaining_kwh / car.max_kw
-    patience_s = min(3 * HOUR_S + 1.15 * car.overdue_s, 19 * HOUR_S)
+    patience_s = min((HOUR_S + 0.6 * car.overdue_s) * (1 + 1.15 * car.occupancy), 19 * HOUR_S)
     starving_s = max(0.0, -slack_s - patience_s)
-    if car.occupancy >= 0.98 and car.overdue_s >= 7 * HOUR_S:
+    if car.occupancy >= 0.98 and car.overdue_s >= 6.5 * HOUR_S:
         # A freed place is taken at once, so keep the quick wins for later: ties go to the first to come.
         return max(slack_s, 0.0) + 3 * HOUR_S - 10 * starving_s
     return max(slack_s, 0.0) + 0.012 * HOUR_S * car.remaining_kwh - 10 * starving_s

@@ -50,4 +50,6 @@ class SolarProfile:
     def draw(self, hours: int, rng: np.random.Generator) -> SolarSeries:
         mean = np.resize(self.hourly_mean, hours)
         fraction = mean * (1 + _RELATIVE_SPREAD * rng.standard_normal(hours))
-        return SolarSeries(np.arange(hours, dtype=np.float64) * HOUR_S, np.clip(fraction, 0, MAX_SOLAR_FRACTION))
+        return SolarSeries(
+            np.arange(hours, dtype=np.float64) * HOUR_S, np.clip(fraction, 0, MAX_SOLAR_FRACTION)
+        )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from evsched.analysis.audit import audit_trace
+from evsched.analysis.audit.checks import audit_trace
 from evsched.analysis.trace import Sun, Trace
 from evsched.model.grid import ROOT, Node
 from evsched.model.schedule import Charging

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from evsched.analysis.bound import lower_bound
-from evsched.analysis.bound_pricing import Needs, Tariff, choose
+from evsched.analysis.bound.pricing import Needs, Tariff, choose
+from evsched.analysis.bound.solve import lower_bound
 from evsched.analysis.trace import Trace
 from evsched.engine.simulate import simulate
 from evsched.model.grid import ROOT, Node

@@ -2,7 +2,7 @@
 
 import pytest
 
-from evsched.analysis.audit import audit_schedule
+from evsched.analysis.audit.checks import audit_schedule
 from evsched.engine.simulate import simulate
 from evsched.model.names import parse_strategy
 from tests.engine import reference

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from evsched.analysis.audit import audit_schedule
+from evsched.analysis.audit.checks import audit_schedule
 from evsched.analysis.metrics import delays, measure
 from evsched.engine.simulate import simulate
 from evsched.model.grid import ROOT, Node

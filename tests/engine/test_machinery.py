@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
@@ -39,6 +40,16 @@ def test_a_run_that_outgrows_its_buffers_gives_the_same_result(monkeypatch):
     monkeypatch.setattr(engine, "build_state", lambda *given: rooms.append(given[-1]) or build_state(*given))
     np.testing.assert_array_equal(finishes(world, "SR-FCFS-LWKR"), expected)
     assert len(rooms) > 1
+
+
+def test_a_compilation_is_announced_and_a_cached_engine_is_not():
+    said, entry = [], numba.njit(lambda: 1)
+    with jit.on_compile(entry, lambda: said.append("compiling")):
+        engine.prepare([], said.append)
+        said.clear()
+        entry(), entry()
+        engine.prepare([], said.append)
+    assert said == ["compiling"]
 
 
 def test_the_cache_falls_back_to_a_temporary_folder(monkeypatch, tmp_path):

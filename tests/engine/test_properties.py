@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from evsched.analysis.audit import audit_schedule
+from evsched.analysis.audit.checks import audit_schedule
 from evsched.analysis.metrics import delays
 from evsched.engine.simulate import simulate
 from evsched.model.cars import Cars

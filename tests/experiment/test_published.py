@@ -3,10 +3,10 @@ import pandas as pd
 import pytest
 
 from evsched.analysis.intervals import estimate
-from evsched.experiment.published import Row, all_tables, choose_tables, figures, flaws
-from evsched.experiment.published_results import count_verdicts, reproduce
-from evsched.experiment.published_run import published_scenario, seeds_by_row
-from evsched.experiment.published_verdict import chance_range
+from evsched.experiment.published.results import count_verdicts, reproduce
+from evsched.experiment.published.run import published_scenario, seeds_by_row
+from evsched.experiment.published.tables import Row, all_tables, choose_tables, figures, flaws
+from evsched.experiment.published.verdict import chance_range
 from evsched.model.errors import InputError
 from evsched.model.names import parse_strategy, short_name
 from tests.made_up_runs import made_up_runs

@@ -1,9 +1,9 @@
 import pytest
 
 from evsched.experiment.config import Config, ScenarioConfig
-from evsched.experiment.sweep_config import SCENARIO_KEYS, SweepOptions, read_sweep
-from evsched.experiment.sweep_points import Space
-from evsched.experiment.sweep_values import read_values
+from evsched.experiment.sweep.config import SCENARIO_KEYS, SweepOptions, read_sweep
+from evsched.experiment.sweep.points import Space
+from evsched.experiment.sweep.values import read_values
 from evsched.model.strategy import SETTINGS
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evsched.analysis.bound_market import Chargings, Market
-from evsched.analysis.bound_pricing import Needs
-from evsched.analysis.bound_search import search
+from evsched.analysis.bound.market import Chargings, Market
+from evsched.analysis.bound.pricing import Needs
+from evsched.analysis.bound.search import search
 from evsched.analysis.trace import Trace
 from evsched.model.grid import Grid
 from evsched.model.schedule import Charging

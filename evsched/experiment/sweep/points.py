@@ -11,8 +11,8 @@ from evsched.experiment.config import ScenarioConfig, StrategySpec
 from evsched.experiment.scenario_config import FILE_KEYS
 from evsched.experiment.scenarios import build_scenario
 from evsched.experiment.study import MAX_RUNS, baseline_of, rules_of, strategies_of
-from evsched.experiment.sweep_config import MAX_POINTS, SCENARIO_KEYS, Sweep
-from evsched.experiment.sweep_values import is_number
+from evsched.experiment.sweep.config import MAX_POINTS, SCENARIO_KEYS, Sweep
+from evsched.experiment.sweep.values import is_number
 from evsched.model.errors import InputError, located, spelled
 from evsched.model.names import parse_strategy, short_name
 from evsched.model.scenario import Scenario

@@ -5,10 +5,10 @@ import numpy as np
 from evsched.model.errors import InputError, located, require_range
 from evsched.model.limits import MAX_POWER_KW
 from evsched.model.units import HOUR_S, Floats
-from evsched.readers.solar_clocks import Readings
-from evsched.readers.solar_power import find_power, read_values, require_plausible, to_fractions
-from evsched.readers.solar_services import FRACTION_PER_W_M2, Facts, find_facts
-from evsched.readers.solar_times import Times, find_times
+from evsched.readers.solar.clocks import Readings
+from evsched.readers.solar.power import find_power, read_values, require_plausible, to_fractions
+from evsched.readers.solar.services import FRACTION_PER_W_M2, Facts, find_facts
+from evsched.readers.solar.times import Times, find_times
 from evsched.readers.table import Table
 
 MAX_STEP_S = 3 * HOUR_S

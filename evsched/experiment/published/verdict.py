@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis import intervals
-from evsched.experiment.published import ENOUGH_RUNS
+from evsched.experiment.published.tables import ENOUGH_RUNS
 from evsched.model.units import Floats
 
 SERVED_TOLERANCE = 0.03

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from evsched.analysis.audit_cars import car_breaches
-from evsched.analysis.audit_grid import cable_breaches, park_breaches
-from evsched.analysis.breach import Breach, blame
+from evsched.analysis.audit.breach import Breach, blame
+from evsched.analysis.audit.cars import car_breaches
+from evsched.analysis.audit.grid import cable_breaches, park_breaches
 from evsched.analysis.trace import Trace
 from evsched.model.schedule import Charging, Schedule
 from evsched.model.world import World

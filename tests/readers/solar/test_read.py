@@ -8,7 +8,7 @@ from evsched.model.errors import InputError
 from evsched.model.sessions import Origin
 from tests.solar_files import hours, pvgis_csv, pvgis_json, pvwatts_csv, pvwatts_json, read
 
-REAL = Path(__file__).parents[3] / "shared" / "real"
+REAL = Path(__file__).parents[4] / "shared" / "real"
 needs_real = pytest.mark.skipif(not REAL.is_dir(), reason="the published solar files are not here")
 
 PLAIN = "time_s,fraction\n0,0.125\n1800,0.5\n9000,0\n"

@@ -10,7 +10,7 @@ import numpy as np
 from evsched.model.errors import InputError
 from evsched.model.limits import MAX_SOLAR_FRACTION
 from evsched.model.units import DAY_S, HOUR_S, Floats
-from evsched.readers.solar_times import TIME_WORDS
+from evsched.readers.solar.times import TIME_WORDS
 from evsched.readers.table import Table, name_key
 
 _SOLAR = re.compile(r"solar|solaire|\bpv|photovolt|produ[ck]t|genera|yield|zon|opwek|opbrengst|erzeug|ertrag")

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from evsched.analysis.statistics import KEYS, compare, summarise
-from evsched.experiment.sweep_config import SCENARIO_KEYS, Sweep, Target
-from evsched.experiment.sweep_points import Point, Space
+from evsched.experiment.sweep.config import SCENARIO_KEYS, Sweep, Target
+from evsched.experiment.sweep.points import Point, Space
 from evsched.model.names import short_name
 from evsched.version import __version__
 

@@ -10,8 +10,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from evsched.experiment.sweep_points import Point, Space
-from evsched.experiment.sweep_values import is_number
+from evsched.experiment.sweep.points import Point, Space
+from evsched.experiment.sweep.values import is_number
 from evsched.model.errors import InputError
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 
 from evsched.model.errors import InputError
 from evsched.model.units import DAY_S, Bools
-from evsched.readers.solar_clocks import TYPICAL_YEAR
+from evsched.readers.solar.clocks import TYPICAL_YEAR
 from evsched.readers.table import Table, name_key
 from evsched.readers.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
 from evsched.readers.zones import fixed_offset_s

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from evsched.analysis.bound_market import Chargings, Market, Quote
+from evsched.analysis.bound.market import Chargings, Market, Quote
 from evsched.model.units import Floats
 
 _ROUGH_STEPS = 400

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from evsched.experiment.config import load_config
-from evsched.experiment.published import Row, Table
-from evsched.experiment.published_results import BASELINE, Reproduction, reproduce
+from evsched.experiment.published.results import BASELINE, Reproduction, reproduce
+from evsched.experiment.published.tables import Row, Table
 from evsched.experiment.results import Results
 from evsched.experiment.runner import Execution, Task, execute
 from evsched.experiment.scenarios import build_scenario

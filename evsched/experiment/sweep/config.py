@@ -13,7 +13,7 @@ from evsched.analysis.statistics import HIGHER_IS_BETTER
 from evsched.experiment.config import Config, ScenarioConfig
 from evsched.experiment.scenario_config import FILE_KEYS, RIVALS, find_input
 from evsched.experiment.seeds import HIGHEST_SEED, MAX_SEEDS
-from evsched.experiment.sweep_values import is_number, read_values
+from evsched.experiment.sweep.values import is_number, read_values
 from evsched.model.errors import InputError, located, spelled
 from evsched.model.strategy import SETTINGS
 from evsched.readers.documents import Document, validate

@@ -9,8 +9,8 @@ import pandas as pd
 
 from evsched.analysis.metrics import MAIN_METRICS
 from evsched.analysis.statistics import KEYS, by_seed, compare, summarise
-from evsched.experiment.published import Row, Table, figures, flaws
-from evsched.experiment.published_verdict import AGREES, DIFFERS, TOO_FEW_RUNS, TOO_FEW_SEEDS, judge
+from evsched.experiment.published.tables import Row, Table, figures, flaws
+from evsched.experiment.published.verdict import AGREES, DIFFERS, TOO_FEW_RUNS, TOO_FEW_SEEDS, judge
 from evsched.model.names import parse_strategy
 
 EVENT_TRIGGERED, INTERVAL_BASED, CHANGE = "event-triggered", "interval-based", "change (%)"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evsched.analysis.breach import TOLERANCE_KW, TOLERANCE_S, Breach, blame
+from evsched.analysis.audit.breach import TOLERANCE_KW, TOLERANCE_S, Breach, blame
 from evsched.analysis.trace import Trace, members, power_limits
 from evsched.model.units import Floats, Ints
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from evsched.analysis.bound_pricing import Needs, Tariff, choose
+from evsched.analysis.bound.pricing import Needs, Tariff, choose
 from evsched.analysis.trace import Sun, power_limits
 from evsched.model.grid import Grid
 from evsched.model.schedule import Charging

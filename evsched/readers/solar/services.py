@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from evsched.model.errors import InputError
 from evsched.readers.json_files import parse_json
 from evsched.readers.numbers import decimal_mark, parse_number
-from evsched.readers.solar_clocks import TYPICAL_YEAR
+from evsched.readers.solar.clocks import TYPICAL_YEAR
 from evsched.readers.table import Table, build_table
 from evsched.readers.text import decode
 

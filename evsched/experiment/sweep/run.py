@@ -11,10 +11,10 @@ import pandas as pd
 from evsched.analysis.statistics import KEYS
 from evsched.experiment.results import Results
 from evsched.experiment.runner import Execution, Task, execute
-from evsched.experiment.sweep_best import choose, label, record
-from evsched.experiment.sweep_config import Sweep
-from evsched.experiment.sweep_points import Point, Space
-from evsched.experiment.sweep_search import search
+from evsched.experiment.sweep.best import choose, label, record
+from evsched.experiment.sweep.config import Sweep
+from evsched.experiment.sweep.points import Point, Space
+from evsched.experiment.sweep.search import search
 from evsched.model.names import short_name
 from evsched.readers.csv_files import write_csv, write_text
 

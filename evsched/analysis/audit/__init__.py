@@ -1,0 +1,1 @@
+"""Whether a schedule keeps to the model, judged without the engine."""

@@ -1,0 +1,1 @@
+"""A lower bound on the total delay of a run."""

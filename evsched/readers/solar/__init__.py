@@ -1,0 +1,1 @@
+"""Solar files of any kind into a series that lines up with the cars."""
