@@ -55,22 +55,13 @@ def command(
 
 def _picked(runs: list[TracedRun], strategies: tuple[str, ...], seeds: str | None) -> list[TracedRun]:
     from evsched.experiment.seeds import parse_seeds
+    from evsched.model.names import label_of
 
     names = dict.fromkeys(run.strategy for run in runs)
-    wanted = {spelled("strategy in runs.csv", _label(name), names) for name in strategies} or set(names)
+    wanted = {spelled("strategy in runs.csv", label_of(name), names) for name in strategies} or set(names)
     runs = [run for run in runs if run.strategy in wanted]
     present = {run.seed for run in runs}
     chosen = present if seeds is None else set(parse_seeds(seeds))
     if absent := chosen - present:
         raise InputError(f"runs.csv has no run with seed {min(absent)}; change --seeds.")
     return [run for run in runs if run.seed in chosen]
-
-
-def _label(name: str) -> str:
-    """The short name, where the name can be parsed without the user's own rules."""
-    from evsched.model.names import parse_strategy, short_name
-
-    try:
-        return short_name(parse_strategy(name))
-    except InputError:
-        return name

@@ -70,5 +70,6 @@ def require_carried(grid: Grid, park: int, min_kw: float, who: str) -> None:
     if grid.nodes[park].places and min_kw > thinnest.cable_kw:
         raise InputError(
             f"{who} needs at least {min_kw:g} kW, but the cable of {thinnest.id!r} on the way to park "
-            f"{grid.nodes[park].id!r} carries {thinnest.cable_kw:g} kW; lower min_kw or raise cable_kw."
+            f"{grid.nodes[park].id!r} carries {thinnest.cable_kw:g} kW; raise cable_kw, or lower the "
+            "car's rate (min_kw in a file, or fixed_kw for all cars)."
         )

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from numbers import Real
 from typing import Any
 
+_MOST_LISTED = 45
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the remedy."""
@@ -30,7 +32,8 @@ def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:
     spellings = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(str(word)[:100].casefold(), spellings, n=1, cutoff=0.5)
     hint = f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
-    listed = ", ".join(list(spellings.values())[:30]) + (", ..." if len(spellings) > 30 else "")
+    more = len(spellings) - _MOST_LISTED
+    listed = ", ".join(list(spellings.values())[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
     return InputError(f"unknown {kind} {word!r}.{hint} Choose from: {listed}.")
 
 

@@ -75,6 +75,14 @@ def short_name(strategy: Strategy) -> str:
     return "-".join(filter(None, [strategy.scheme, strategy.rule, strategy.second_rule, *modifiers]))
 
 
+def label_of(name: str) -> str:
+    """The short name for a typed one, or that one itself if parsing it takes the user's own rules."""
+    try:
+        return short_name(parse_strategy(name))
+    except InputError:
+        return name
+
+
 def full_name(strategy: Strategy) -> str:
     """The thesis's long form, followed by the modifiers that it has no place for."""
     if strategy.scheme in BASELINES:
@@ -109,8 +117,10 @@ def _text(value: object) -> str:
 
 
 def _parse_name(name: str) -> dict[str, Any]:
-    name = ALIASES.get(name.strip().casefold(), name.strip())
-    head, *parts = name.split("-")
+    if "," in name:
+        raise InputError("give one name at a time: repeat -s, or in a config write a list as [P-EDD, S-EDD].")
+    first, dash, rest = name.strip().partition("-")
+    head, *parts = (ALIASES.get(first.strip().casefold(), first) + dash + rest).split("-")
     word, is_full, rule = head.partition("_")
     if is_full:
         scheme, parts = _FULL_SCHEMES[spelled("scheme", word, _FULL_SCHEMES)], [rule, *parts]
@@ -119,7 +129,7 @@ def _parse_name(name: str) -> dict[str, Any]:
     slots = [] if scheme in BASELINES else ["rule"]
     if scheme in ("PR", "SR"):
         slots += ["second_rule", *(_FULL_SEARCH if is_full else ())]
-    if scheme in ALIASES or len(parts) < len(slots):
+    if len(parts) < len(slots):
         raise InputError(f"write it as {word}{'_' if is_full else '-' * bool(slots)}{'-'.join(slots)}.")
     settings: dict[str, Any] = {"scheme": scheme}
     for slot, part in zip(slots, parts, strict=False):

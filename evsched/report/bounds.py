@@ -3,7 +3,7 @@
 import pandas as pd
 
 from evsched.report.sheet import Sheet, as_text, number
-from evsched.report.terminal import infeasible_notes, marked
+from evsched.report.terminal import alias_notes, infeasible_notes, marked
 
 _HEADER = ["strategy", "mean delay\n(s)", "lower bound\n(s)", "gap\n(s)", "gap\n(%)", "runs", "solved"]
 _GAP_NOTE = "The gap is the most that a scheduler who knew the future could have saved on the same cars."
@@ -20,6 +20,7 @@ def bound_sheets(bounds: pd.DataFrame) -> list[Sheet]:
     for scenario, runs in bounds.groupby("scenario", sort=False):
         rows = [_cells(same) for _, same in runs.groupby("strategy", sort=False)]
         notes = [_GAP_NOTE, *([] if runs["solved"].all() else [_UNSOLVED_NOTE]), *infeasible_notes(runs)]
+        notes += alias_notes(runs["strategy"])
         sheets.append(Sheet(str(scenario), _HEADER, "lrrrrrr", rows, notes))
     return sheets
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from evsched.report.sheet import Record, Sheet, as_text, counted, estimate, interval, number, wrapped
-from evsched.report.terminal import infeasible_notes, marked
+from evsched.report.terminal import alias_notes, infeasible_notes, marked
 
 _MOST_ROWS = 40
 _BESIDE = {"mean_delay_s": "mean delay\n(s)", "pct_delayed": "delayed\n(%)", "served": "served"}
@@ -49,8 +49,9 @@ def _points_sheet(rows: pd.DataFrame, best: Record) -> Sheet:
         [marked(row), *estimate(row, metric), *(number(row[key]) for key in beside)]
         for row in rows.to_dict("records")
     ]
+    notes += alias_notes(rows["strategy"]) + infeasible_notes(rows)
     header = ["point", _BESIDE.get(metric, metric), "95% interval", *beside.values()]
-    return Sheet(title, header, "l".ljust(len(header), "r"), cells, notes + infeasible_notes(rows))
+    return Sheet(title, header, "l".ljust(len(header), "r"), cells, notes)
 
 
 def _findings(entry: Record, best: Record) -> list[str]:

@@ -1,9 +1,11 @@
 """The results of a run as text for a terminal of 100 columns."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
+from evsched.model.names import ALIASES
 from evsched.report.sheet import Record, Sheet, as_text, counted, estimate, number, percent
 
 INFEASIBLE_NOTE = "! Infeasible: it ignores the cables' limits. It is shown for reference and never ranked."
@@ -41,6 +43,16 @@ def infeasible_notes(rows: pd.DataFrame) -> list[str]:
     return [] if rows["feasible"].all() else [INFEASIBLE_NOTE]
 
 
+def alias_notes(labels: Iterable[str]) -> list[str]:
+    """Results go by a strategy's ordinary name, which someone who typed its alias has not seen."""
+    words = [f"{word}-" for label in labels for word in label.split()]
+    return [
+        f"{name} is the strategy that `{alias}` stands for."
+        for alias, name in ALIASES.items()
+        if any(word.startswith(f"{name}-") for word in words)
+    ]
+
+
 def correction_notes(comparisons: pd.DataFrame) -> list[str]:
     tests = int(comparisons["p_adjusted"].notna().sum())
     return [f"The verdicts are corrected for {tests} comparisons; the intervals are not."] * (tests > 1)
@@ -73,7 +85,7 @@ def _summary_sheet(scenario: str, rows: pd.DataFrame) -> Sheet:
     ]
     header = ["strategy", "mean\n(s)", "95% interval", *columns.values()]
     align = "l".ljust(len(header), "r")
-    notes = _lowest(rows) + infeasible_notes(rows)
+    notes = _lowest(rows) + alias_notes(rows["strategy"]) + infeasible_notes(rows) + _overloads(rows)
     return Sheet(f"{scenario}: delay of cars, over {seeds}", header, align, cells, notes)
 
 
@@ -81,3 +93,12 @@ def _lowest(rows: pd.DataFrame) -> list[str]:
     feasible = rows[rows["feasible"] == 1]
     names = list(feasible.loc[feasible[_RANKED_BY] == feasible[_RANKED_BY].min(), "strategy"])
     return [f"Lowest mean delay: {', '.join(names)}."] if len(names) < len(feasible) else []
+
+
+def _overloads(rows: pd.DataFrame) -> list[str]:
+    return [
+        f"{marked(row)} overloads cables by up to {number(row['overload_peak_kw'])} kW and for up to "
+        f"{number(row['overload_s'])} s in a mean run; see cables.csv."
+        for row in rows.to_dict("records")
+        if not row["feasible"] and row.get("overload_s", 0) > 0
+    ]

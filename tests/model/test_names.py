@@ -117,3 +117,12 @@ def test_modifiers_that_set_the_same_thing_conflict(pair):
 def test_a_bad_strategy_is_refused_with_the_cause(spec, message):
     with pytest.raises(InputError, match=message):
         parse_strategy(spec)
+
+
+def test_an_alias_takes_modifiers():
+    assert short_name(parse_strategy("Recommended-IB")) == "P-TRIAGE-IB"
+
+
+def test_names_joined_by_commas_are_told_to_be_a_list():
+    with pytest.raises(InputError, match="one name at a time"):
+        parse_strategy("P-EDD, S-EDD")

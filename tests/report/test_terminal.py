@@ -30,7 +30,7 @@ def test_long_names_and_large_numbers_fit_in_100_columns():
 def test_an_infeasible_strategy_is_marked_everywhere_and_never_lowest():
     runs = made_up_runs({"UNCONTROLLED": [0, 0], "P-EDD": [5, 6], "P-FCFS": [8, 9]})
     text = shown(runs)
-    assert text.count("UNCONTROLLED") == text.count("UNCONTROLLED !") == 2
+    assert text.count("UNCONTROLLED") == text.count("UNCONTROLLED !") == 3
     assert "Lowest mean delay: P-EDD." in text
     assert "against UNCONTROLLED (infeasible)" in shown(runs, "UNCONTROLLED")
 
@@ -44,3 +44,14 @@ def test_every_scenario_is_shown_and_one_seed_shows_no_nan():
     assert "north: delay of cars, over 1 seed" in text
     assert "south:" in text
     assert "nan" not in text
+
+
+def test_an_alias_is_explained_only_where_its_strategy_is_shown():
+    note = "P-TRIAGE is the strategy that `recommended` stands for."
+    assert note in shown(made_up_runs({"P-TRIAGE-IB": [1, 2], "P-EDD": [3, 4]}))
+    assert note not in shown(made_up_runs({"P-TRIAGE2": [1, 2], "P-EDD": [3, 4]}))
+
+
+def test_an_infeasible_strategy_says_how_much_it_overloads():
+    text = shown(made_up_runs({"UNCONTROLLED": [0, 0]}, overload_peak_kw=12.5, overload_s=600.0))
+    assert "overloads cables by up to 12.5 kW and for up to 600 s" in text

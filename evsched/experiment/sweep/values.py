@@ -27,6 +27,7 @@ def read_values(key: str, given: object, *, searching: bool = False) -> tuple[An
     for value in values:
         if isinstance(value, dict | list) != (key == "weekly_profile" and value is not None):
             wanted = "lists of 7 numbers" if key == "weekly_profile" else "plain values, or one range"
+            wanted = "rules, with a cycle written as LSTU+EDD" if key == "second_rule" else wanted
             raise InputError(f"{key} has the value {value!r:.60}; give a list of {wanted}.")
     return tuple(value for position, value in enumerate(values) if value not in values[:position])
 

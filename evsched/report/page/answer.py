@@ -120,7 +120,8 @@ def _across_scenarios(folder: Folder) -> str:
     feasible, count = folder.summary[folder.summary["feasible"] == 1], len(folder.scenarios)
     lowest = feasible[feasible[_METRIC] == feasible.groupby("scenario")[_METRIC].transform("min")]
     if feasible["strategy"].nunique() == 1:
-        spread = interval(feasible[_METRIC].min(), feasible[_METRIC].max())
+        least, most = feasible[_METRIC].min(), feasible[_METRIC].max()
+        spread = number(least) if number(least) == number(most) else interval(least, most)
         return f"{feasible['strategy'].iloc[0]} gave mean delays of {spread} s per car in {count} scenarios."
     winners = lowest.drop_duplicates("scenario", keep=False)
     if (wins := winners["strategy"].value_counts()).empty:
