@@ -1,5 +1,7 @@
 """Small problems, and ways to run them, for the tests of the runner."""
 
+import csv
+import re
 import sqlite3
 import time
 import warnings
@@ -70,3 +72,13 @@ def wait_until(condition):
         assert time.monotonic() < deadline
         time.sleep(0.005)
     return result
+
+
+def resave(path, separator, decimal, encoding):
+    """As a spreadsheet with other settings would."""
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = list(csv.reader(file))
+    with path.open("w", newline="", encoding=encoding) as file:
+        csv.writer(file, delimiter=separator).writerows(
+            [re.sub(r"^(-?\d+)\.(?=[\de-]+$)", rf"\1{decimal}", cell) for cell in row] for row in rows
+        )

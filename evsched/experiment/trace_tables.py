@@ -48,7 +48,7 @@ def read_tables(folder: Path) -> dict[str, pd.DataFrame]:
 def _read(path: Path) -> pd.DataFrame:
     given, columns = read_csv(path, _TEXT), _COLUMNS[path.stem]
     if missing := [column for column in columns if column not in given]:
-        raise InputError(f"{path}: there is no column {missing[0]!r} between commas; {_AGAIN}")
+        raise InputError(f"{path}: there is no column {missing[0]!r}; {_AGAIN}")
     table = given[columns].reset_index(drop=True)
     for column in (column for column in columns if column not in _TEXT):
         cells = table[column]

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -48,14 +49,20 @@ def write_csv(frame: pd.DataFrame | Iterable[pd.DataFrame], path: Path | str) ->
 
 
 def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
-    """What `write_csv` wrote. Text columns come back unchanged; an empty cell elsewhere is NaN."""
+    """What `write_csv` wrote. Text columns come back unchanged; an empty cell elsewhere is NaN.
+
+    A spreadsheet may have saved the file again in its own dialect.
+    """
     import pandas as pd
 
+    from evsched.readers.resaved import as_written
+
     try:
-        names = list(pd.read_csv(path, nrows=0).columns)
+        source = as_written(path, text_columns)
+        names = list(pd.read_csv(copy(source), nrows=0).columns)
         texts = [name for name in names if unprotect(name) in text_columns]
         frame = pd.read_csv(
-            path,
+            source,
             dtype=dict.fromkeys(texts, "str"),
             keep_default_na=False,
             na_values={name: [""] for name in names if name not in texts},
@@ -63,6 +70,8 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
         )
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path.") from None
+    except InputError:
+        raise
     except ValueError as error:
         cause = str(error).strip()
         raise InputError(f"{path}: not a table as evsched writes it ({cause}); write it again.") from None

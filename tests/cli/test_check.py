@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from evsched.cli.main import main
+from tests.running import resave
 
 GRID = """name: site
 nodes:
@@ -178,3 +179,17 @@ def test_bound_refuses_absent_runs_bad_limits_and_a_damaged_trace(folder, flags)
         doctor(folder, "cars", drop(2))
     assert evsched("bound", folder, *flags).exit_code == 2
     assert not (folder / "bound.csv").exists()
+
+
+def test_a_trace_that_a_spreadsheet_saved_again_is_read(folder):
+    before = [evsched(command, folder).stdout for command in ("check", "bound")]
+    for path in folder.glob("*.csv"):
+        resave(path, ";", ",", "utf-16")
+    assert [evsched(command, folder).stdout for command in ("check", "bound")] == before
+
+
+def test_recommended_is_found_and_explained_under_its_ordinary_name(tmp_path):
+    out = run_into(tmp_path, "-s", "P-EDD", "--baseline", "recommended", "--trace")
+    assert "P-TRIAGE is the strategy that `recommended`" in evsched("bound", out, "-s", "recommended").stdout
+    assert evsched("report", out, "-s", "recommended").exit_code == 0
+    assert "The worst day under P-TRIAGE" in (out / "report.html").read_text(encoding="utf-8")

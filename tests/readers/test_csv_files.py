@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from evsched.model.errors import InputError
 from evsched.readers.csv_files import read_csv, write_csv, write_text
+from tests.running import resave
 
 texts = st.text(alphabet="=+-@'\"\t\r\n ,;aé1", max_size=5)
 numbers = st.floats(allow_nan=False)
@@ -56,3 +57,23 @@ def test_a_missing_or_empty_file_is_bad_input(tmp_path):
     write_text("", tmp_path / "table.csv")
     with pytest.raises(InputError, match="not a table"):
         read_csv(tmp_path / "table.csv", [])
+
+
+@pytest.mark.filterwarnings("ignore::evsched.Caution")
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("decimal", ".,")
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_file_that_a_spreadsheet_saved_again_reads_the_same(tmp_path, separator, decimal, encoding):
+    path = tmp_path / "table.csv"
+    frame = pd.DataFrame(
+        {
+            "id": ["=1+1", "007", "café; b", "NA"],
+            "seed": [1, 2, 3, 4294967295],
+            "kw": [1.234, -0.5, 1.5e-7, np.nan],
+            "end_s": [np.inf, 1.234, 2, 3],
+        }
+    )
+    write_csv(frame, path)
+    clean = read_csv(path, ["id"])
+    resave(path, separator, decimal, encoding)
+    pd.testing.assert_frame_equal(read_csv(path, ["id"]), clean, check_exact=True)

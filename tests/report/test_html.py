@@ -1,3 +1,4 @@
+import json
 import re
 import shlex
 from xml.etree import ElementTree
@@ -6,9 +7,12 @@ import pandas as pd
 import pytest
 
 from evsched import __version__
+from evsched.model.errors import InputError
 from evsched.report.html import file_stems
+from evsched.report.page.compose import compose
+from evsched.report.page.folder import Focus, read_folder
 from tests.report.pages import ODD_NAMES, Parsed, invoke
-from tests.running import SMALL_FLAGS, TWO_CARS, contents, write
+from tests.running import SMALL_FLAGS, TWO_CARS, contents, resave, write
 
 
 def figures(folder):
@@ -116,7 +120,7 @@ def test_a_run_without_cars(tmp_path):
         ({"results.sqlite": ""}, "run it again"),
         ({"first/summary.csv": ""}, "such as"),
         ({"summary.csv": "", "runs.csv": ""}, "summary.csv"),
-        ({"summary.csv": "scenario;strategy\n", "runs.csv": ""}, "no column 'scenario'"),
+        ({"summary.csv": "scenario;strategy\n", "runs.csv": ""}, "no column 'mean_delay_s'"),
     ],
 )
 def test_a_folder_without_results(tmp_path, files, message):
@@ -157,3 +161,39 @@ def test_a_target_is_answered_for_each_strategy(tmp_path):
     config = write(tmp_path / "size.yaml", f"cable_kw: 10\nstrategies: [P-FCFS, S-EDD]\nseeds: 1\n{sweep}")
     invoke("sweep", config, "--sessions", cars, "--out", tmp_path / "out", "-j1")
     assert "at most 60 s is 2 for P-FCFS and 1 for S-EDD;" in invoke("report", tmp_path / "out").stdout
+
+
+@pytest.mark.parametrize("kind", ["odd", "sweep"])
+def test_files_that_a_spreadsheet_saved_again_give_the_same_text(copy_of, kind):
+    folder = copy_of(kind)
+    before = Parsed(folder).texts
+    for path in folder.glob("*.csv"):
+        resave(path, ";", ",", "utf-16")
+    invoke("report", folder)
+    after = Parsed(folder).texts
+    assert (after["td"], after["text"]) == (before["td"], before["text"])
+
+
+def damaged(value):
+    """Copies of a JSON value, each with one part missing or of another kind."""
+    yield from (None, "x", [1])
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield {other: value[other] for other in value if other != key}
+            yield from (value | {key: each} for each in damaged(part))
+    elif isinstance(value, list) and value:
+        yield []
+        yield from ([each, *value[1:]] for each in damaged(value[0]))
+
+
+@pytest.mark.parametrize(("kind", "name"), [("sweep", "best.json"), ("table", "tables.json")])
+def test_a_record_damaged_at_any_depth_is_refused_or_does_no_harm(copy_of, kind, name):
+    path = copy_of(kind) / name
+    folder, refused = read_folder(path.parent), 0
+    for record in damaged(json.loads(path.read_text(encoding="utf-8"))):
+        write(path, json.dumps(record))
+        try:
+            compose(folder, Focus())
+        except InputError:
+            refused += 1
+    assert refused > 20

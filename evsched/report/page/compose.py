@@ -7,12 +7,14 @@ from dataclasses import replace
 from functools import partial
 
 from evsched.model.errors import InputError, spelled
+from evsched.model.names import label_of
 from evsched.readers.text import read_text
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.answer import answer_for_run
 from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.parts import Block, Chart, Code, Page, Section, listed
+from evsched.report.page.records import TablesRecord
 from evsched.report.page.scenario import in_detail, scenario_sections, summary_sheet
 from evsched.report.page.sweep import SweepReport
 from evsched.report.page.table import TableReport
@@ -55,7 +57,8 @@ def _checked(focus: Focus, folder: Folder) -> Focus:
         )
     if focus.seed is not None:
         spelled("seed", focus.seed, map(str, folder.runs["seed"].unique()))
-    return Focus(known("scenario", focus.scenarios), known("strategy", focus.strategies), focus.seed)
+    strategies = [label_of(name) for name in focus.strategies]
+    return Focus(known("scenario", focus.scenarios), known("strategy", strategies), focus.seed)
 
 
 def _palette(folder: Folder, scenarios: Sequence[str], focus: Focus, first: Sequence[str] = ()) -> Palette:
@@ -86,7 +89,7 @@ def _overview(folder: Folder, palette: Palette) -> list[Section]:
 def _repeating(folder: Folder, kind: str, detailed: Sequence[str]) -> Section:
     blocks: list[Block] = []
     if kind == "table":
-        record = folder.record("tables.json", "command", "version", "seeds")
+        record = folder.record("tables.json", TablesRecord)
         seeds = [[row, str(seeds)] for row, seeds in record["seeds"].items()]
         blocks += [
             Code(f"With evsched {record['version']}", record["command"]),

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from pydantic import BaseModel, ValidationError
 
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
@@ -68,12 +69,16 @@ class Folder:
         """A file that has the summary's columns and `more`."""
         return _read(self.path / name, (*_COLUMNS["summary"], *more), (*_TEXT, *_TABLE_TEXT, *text))
 
-    def record(self, name: str, *keys: str) -> dict[str, Any]:
-        """A JSON file that has these keys."""
+    def record(self, name: str, shape: type[BaseModel]) -> dict[str, Any]:
+        """A JSON file that has this shape."""
         try:
-            record = json.loads((self.path / name).read_bytes())
-            return {key: record[key] for key in keys}
-        except (OSError, ValueError, KeyError, TypeError):
+            record: dict[str, Any] = json.loads((self.path / name).read_bytes())
+            shape.model_validate(record, strict=True)
+            return record
+        except ValidationError as error:
+            key = ".".join(map(str, error.errors()[0]["loc"])) or "the top"
+            raise InputError(f"{self.path / name}: the file is damaged at {key}; {AGAIN}") from None
+        except (OSError, ValueError, RecursionError):
             raise InputError(f"{self.path / name}: the file is missing or damaged; {AGAIN}") from None
 
 
@@ -110,7 +115,7 @@ def _read(path: Path, columns: Sequence[str], text: Collection[str]) -> pd.DataF
     table = read_csv(path, text)
     for column in (*KEYS, *columns):
         if column not in table:
-            raise InputError(f"{path}: there is no column {column!r} between commas; {AGAIN}")
+            raise InputError(f"{path}: there is no column {column!r}; {AGAIN}")
         if column not in text and len(table) and not pd.api.types.is_numeric_dtype(table[column]):
             raise InputError(f"{path}: the column {column!r} holds more than numbers; {AGAIN}")
     for column in {"mean_delay_s", "feasible", "seeds", "seed", "cable_kw"}.intersection(columns):

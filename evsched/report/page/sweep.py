@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis.statistics import KEYS
+from evsched.model.errors import InputError
 from evsched.report.figures import sweep as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.answer import bracketed, sureness
-from evsched.report.page.folder import Folder
+from evsched.report.page.folder import AGAIN, Folder
 from evsched.report.page.parts import Answer, Block, Chart, Section, listed
+from evsched.report.page.records import SweepRecord
 from evsched.report.page.sweep_origins import families_of, site_of
 from evsched.report.sheet import Record, Sheet, counted, estimate, number
 from evsched.report.terminal import infeasible_notes, marked
@@ -29,12 +31,16 @@ class SweepReport:
     """In `points`, a row's `site` and `family` are the scenario and the strategy that the config lists."""
 
     def __init__(self, folder: Folder) -> None:
-        wanted = ("goal", "metric", "target", "swept", "search", "fresh_seeds", "best", "unmet")
-        self.record = folder.record("best.json", *wanted)
+        self.record = folder.record("best.json", SweepRecord)
         self.keys: list[str] = self.record["swept"]
         self.metric: str = self.record["metric"]
         points = folder.estimates("sweep.csv", self.metric, *self.keys, text=self.keys)
+        # Swept values are read as text, and a spreadsheet may have given them decimal commas.
+        points[self.keys] = points[self.keys].replace(r"^(\d+),(\d+)$", r"\1.\2", regex=True)
         winners = [(entry["scenario"], entry["strategy"]) for entry in self.record["best"]]
+        feasible = points.loc[points["feasible"] == 1, KEYS].itertuples(index=False)
+        if not set(winners) <= set(feasible) or self.metric + "_low" not in points:
+            raise InputError(f"{folder.path}: best.json does not match sweep.csv; {AGAIN}")
         self.scenarios = list(dict.fromkeys(scenario for scenario, _ in winners))
         self.points = points.assign(
             site=[site_of(row, self.keys) for row in points.to_dict("records")],

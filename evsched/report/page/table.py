@@ -13,6 +13,7 @@ from evsched.report.figures.style import Palette
 from evsched.report.page.answer import scenario_sentences
 from evsched.report.page.folder import Folder
 from evsched.report.page.parts import Answer, Block, Chart, Section, listed
+from evsched.report.page.records import TablesRecord
 from evsched.report.published import metrics_sheet, verdict_sheet
 from evsched.report.sheet import Record, counted
 
@@ -24,7 +25,7 @@ class TableReport:
         self._folder = folder
         self._tables: list[tuple[Record, pd.DataFrame]] = [
             (entry, folder.estimates(Path(entry["file"]).name, *_COLUMNS))
-            for entry in folder.record("tables.json", "tables")["tables"]
+            for entry in folder.record("tables.json", TablesRecord)["tables"]
         ]
         # A row that tables share counts once, and averages count only where there is nothing else.
         every = [rows for _, rows in self._tables]

@@ -11,6 +11,7 @@ from evsched.analysis.intervals import ratio
 from evsched.model.errors import InputError
 from evsched.model.units import Floats
 from evsched.readers.csv_files import protect, unprotect
+from evsched.readers.resaved import as_written
 from evsched.report.page.folder import AGAIN
 
 _CHUNK_ROWS = 200_000
@@ -32,7 +33,7 @@ def read_runs(path: Path, scenario: str, seed: int, strategies: Sequence[str]) -
     empty = {column: [""] for column in numbers}
     try:
         with pd.read_csv(
-            path,
+            as_written(path, ["scenario", *texts]),
             usecols=list(types),
             dtype=types,
             keep_default_na=False,
@@ -40,6 +41,8 @@ def read_runs(path: Path, scenario: str, seed: int, strategies: Sequence[str]) -
             chunksize=_CHUNK_ROWS,
         ) as pieces:
             rows = pd.concat(_chosen(piece, scenario, seed, strategies) for piece in pieces)
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(
             f"{path}: not a trace as evsched writes it ({str(error).strip()}); {AGAIN}"
