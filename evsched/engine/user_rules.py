@@ -1,6 +1,5 @@
 """Users' rules, compiled behind one function type, so that the engine itself is compiled only once."""
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -31,7 +30,7 @@ def compile_user_rules(rules: tuple[UserRule, ...]) -> Any:
 
 
 @cache
-def _compile(rule: UserRule) -> Callable[[Car, float], float]:
+def _compile(rule: UserRule) -> Any:
     namespace: dict[str, Any] = {"__name__": "evsched_user_rule"}
     try:
         exec(compile(rule.source, rule.filename, "exec"), namespace)
@@ -40,7 +39,9 @@ def _compile(rule: UserRule) -> Callable[[Car, float], float]:
             if getattr(value, "__globals__", None) is namespace:
                 namespace[name] = numba.njit(value)
         function = getattr(namespace[rule.function], "py_func", namespace[rule.function])
-        key: Callable[[Car, float], float] = numba.njit(types.float64(_CAR, types.float64))(function)
+        key = numba.njit(types.float64(_CAR, types.float64))(function)
+        if not numba.config.DISABLE_JIT and key.nopython_signatures[0].return_type != types.float64:
+            raise TypeError("it never returns")
     except Exception as error:
         raise InputError(
             f"{rule.filename}: rule {rule.name} does not compile: {_cause(error)} Write "
