@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 import evsched
 from evsched.analysis.intervals import LEVEL, holm
@@ -84,6 +86,8 @@ def paired(runs: pd.DataFrame, strategy: str, baseline: str) -> dict[str, Any]:
     both = runs[runs["strategy"].isin([strategy, baseline])]
     found = compare(both, baseline, ["mean_delay_s"]).iloc[0]
     means = summarise(both).set_index("strategy")
+    by_seed = both.pivot_table("mean_delay_s", "seed", "strategy")
+    late = by_seed[by_seed[baseline] > 0]
     return {
         **{column: found[column] for column in ("scenario", "strategy", "baseline", "seeds")},
         "mean_delay_s": found["mean"],
@@ -91,6 +95,7 @@ def paired(runs: pd.DataFrame, strategy: str, baseline: str) -> dict[str, Any]:
         "change_pct": found["change_pct"],
         **{f"{end}_s": found[f"difference_{end}"] for end in ("low", "high")},
         **{column: found[column] for column in ("wins", "losses", "p_value")},
+        "median_ratio": (late[strategy] / late[baseline]).median(),
         **{f"{metric}_ratio": means[metric][strategy] / means[metric][baseline] for metric in SHOWN[1:]},
     }
 
@@ -164,10 +169,18 @@ def settings() -> None:
 
 
 def with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
-    """Corrected for the number of comparisons in the whole table."""
+    """On the mean, and by a sign test on the seeds; each corrected for the rows of the whole table."""
     adjusted = holm(table["p_value"].to_numpy())
     direction = table["change_pct"].map(lambda change: "lower" if change < 0 else "higher")
-    return table.assign(p_adjusted=adjusted, verdict=direction.where(adjusted < 1 - LEVEL, "unclear"))
+    fewer = table[["wins", "losses"]].min(axis=1)
+    sign_p = holm(np.minimum(1, 2 * binom.cdf(fewer, table["wins"] + table["losses"], 0.5)))
+    mostly = (table["wins"] > table["losses"]).map({True: "lower", False: "higher"})
+    return table.assign(
+        p_adjusted=adjusted,
+        in_the_mean=direction.where(adjusted < 1 - LEVEL, "unclear"),
+        sign_p_adjusted=sign_p,
+        in_most_weeks=mostly.where(sign_p < 1 - LEVEL, "unclear"),
+    )
 
 
 if __name__ == "__main__":
