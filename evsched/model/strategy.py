@@ -95,13 +95,10 @@ class Strategy:
                 raise InputError(f"{setting} is {getattr(self, setting)!r}; give true or false.")
 
     def _refuse_idle_settings(self) -> None:
-        for setting in self.changed_settings().keys() - {"scheme"}:
-            if self.scheme in BASELINES:
-                raise InputError(f"{self.scheme} takes no settings; drop {setting}.")
-            if setting in SEARCH_SETTINGS and not self.reschedules:
-                raise InputError(f"{setting} applies only to PR and SR; drop it or use {self.scheme}R.")
-        if self.refill and self.scheme not in ("S", "SR"):
-            raise InputError("refill applies only to S and SR; drop it or change the scheme.")
+        changed = self.changed_settings()
+        for setting, reason in idle_settings(self.scheme).items():
+            if setting in changed:
+                raise InputError(reason)
 
     def _normalise_rules(self) -> None:
         if self.scheme not in BASELINES and self.rule is None:
@@ -118,3 +115,16 @@ class Strategy:
 
 
 SETTINGS = tuple(setting.name for setting in fields(Strategy) if setting.name != "user_rules")
+
+
+def idle_settings(scheme: str) -> dict[str, str]:
+    """The settings that mean nothing to a scheme, each with what to tell a user who gives it."""
+    if scheme in BASELINES:
+        return {name: f"{scheme} takes no settings; drop {name}." for name in SETTINGS if name != "scheme"}
+    idle = {}
+    if scheme not in ("PR", "SR"):
+        for name in SEARCH_SETTINGS:
+            idle[name] = f"{name} applies only to PR and SR; drop it or use {scheme}R."
+    if scheme not in ("S", "SR"):
+        idle["refill"] = "refill applies only to S and SR; drop it or change the scheme."
+    return idle

@@ -16,7 +16,7 @@ from evsched.experiment.sweep.values import is_number
 from evsched.model.errors import InputError, located, spelled
 from evsched.model.names import parse_strategy, short_name
 from evsched.model.scenario import Scenario
-from evsched.model.strategy import BASELINES, SCHEMES, SEARCH_SETTINGS, SETTINGS, Strategy
+from evsched.model.strategy import BASELINES, SCHEMES, SETTINGS, Strategy, idle_settings
 
 _DEFAULTS = {setting.name: setting.default for setting in fields(Strategy)}
 
@@ -93,7 +93,7 @@ class Space:
             return origin, ()
         listed = {"name": spec} if isinstance(spec, str) else {key.casefold(): spec[key] for key in spec}
         settings = listed | {key: value for key, value in values.items() if key in SETTINGS}
-        idle = _idle_settings(spelled("scheme", values.get("scheme", origin.scheme), SCHEMES))
+        idle = set(idle_settings(spelled("scheme", values.get("scheme", origin.scheme), SCHEMES)))
         if str(settings.get("removal_scheme")).casefold() == "random":
             idle.add("cluster")
         strategy = parse_strategy(
@@ -141,12 +141,3 @@ class Space:
                 f"{self.config.place('sweep', key)}: {key} changes none of the strategies; drop it, or list "
                 "a strategy that has it, such as SR-EDD-LSTU."
             )
-
-
-def _idle_settings(scheme: str) -> set[str]:
-    if scheme in BASELINES:
-        return set(SETTINGS) - {"scheme"}
-    return {
-        *(() if scheme in ("PR", "SR") else SEARCH_SETTINGS),
-        *(() if scheme in ("S", "SR") else ["refill"]),
-    }
