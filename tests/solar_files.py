@@ -9,7 +9,7 @@ import numpy as np
 
 from evsched.model.solar import SolarSeries
 from evsched.model.units import DAY_S, HOUR_S
-from evsched.readers.solar.read import read_solar
+from evsched.readers.series.read import read_solar
 
 
 class Sun(NamedTuple):

@@ -20,8 +20,8 @@ from evsched.model.solar import SolarSeries
 from evsched.readers.bundled import bundled, find_file, thesis_demand, thesis_solar
 from evsched.readers.demand import read_demand
 from evsched.readers.grid import read_grid
+from evsched.readers.series.read import read_solar
 from evsched.readers.sessions import read_sessions
-from evsched.readers.solar.read import read_solar
 
 SITE = "site"
 

@@ -55,7 +55,7 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
     """
     import pandas as pd
 
-    from evsched.readers.resaved import as_written
+    from evsched.readers.tables.resaved import as_written
 
     try:
         source = as_written(path, text_columns)

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from evsched.model.errors import InputError, unknown
-from evsched.readers.text import read_text
+from evsched.readers.tables.text import read_text
 from evsched.readers.yaml_syntax import Keys, Spot, folded, parse_yaml, plain_value
 
 MAX_YAML_BYTES = 5_000_000

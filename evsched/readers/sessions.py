@@ -9,8 +9,8 @@ from evsched.model.errors import InputError, located
 from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S
 from evsched.readers.csv_files import unprotect, write_csv
-from evsched.readers.table import Table, is_totals_label, name_key
-from evsched.readers.table_files import read_table
+from evsched.readers.tables.table import Table, is_totals_label, name_key
+from evsched.readers.tables.table_files import read_table
 
 NUMBER_COLUMNS = ("arrival_s", "due_s", "energy_kwh", "min_kw", "max_kw")
 COLUMNS = ("id", "park", *NUMBER_COLUMNS)
@@ -102,7 +102,9 @@ def _day(text: str) -> date:
         return date.fromisoformat(text)
     except ValueError:
         pass
-    from evsched.readers.timestamps import parse_timestamps  # Only after a spreadsheet has respelled it.
+    from evsched.readers.tables.timestamps import (
+        parse_timestamps,  # Only after a spreadsheet has respelled it.
+    )
 
     with located("origin_day"):
         wall_s = parse_timestamps([text]).wall_s[0]
@@ -112,6 +114,6 @@ def _day(text: str) -> date:
 
 
 def _zone_name(text: str) -> str:
-    from evsched.readers.zones import find_zone
+    from evsched.readers.tables.zones import find_zone
 
     return find_zone(unprotect(text)).key

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from evsched.model.errors import Caution, InputError, located, unknown
 from evsched.model.rules import RULES, UserRule
-from evsched.readers.text import read_text
+from evsched.readers.tables.text import read_text
 
 ENTRY_POINT_GROUP = "evsched.rules"
 MAX_SOURCE_BYTES = 1_000_000

@@ -11,7 +11,7 @@ from evsched.readers.logs.content import UNIT_IN_CELL
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import ENERGY_UNITS, POWER_UNITS
 from evsched.readers.logs.vocabulary import unit_in
-from evsched.readers.numbers import decimal_mark, doubtful_number, parse_numbers
+from evsched.readers.tables.numbers import decimal_mark, doubtful_number, parse_numbers
 
 # No ordinary session reaches these in kWh and kW, and nearly all do in Wh and W.
 _TYPICAL_KWH_BELOW = 600

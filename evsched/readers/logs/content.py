@@ -10,10 +10,10 @@ import numpy as np
 from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs.durations import parse_clocks, parse_durations
 from evsched.readers.logs.vocabulary import meanings
-from evsched.readers.numbers import decimal_mark, parse_numbers
-from evsched.readers.table import Table
-from evsched.readers.timestamps import DATE_ORDERS, parse_timestamps
-from evsched.readers.zones import fixed_offset_s, named_zone
+from evsched.readers.tables.numbers import decimal_mark, parse_numbers
+from evsched.readers.tables.table import Table
+from evsched.readers.tables.timestamps import DATE_ORDERS, parse_timestamps
+from evsched.readers.tables.zones import fixed_offset_s, named_zone
 
 BLANKS = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"})
 UNIT_IN_CELL = re.compile(r"\s*([km]?wh?)$", re.IGNORECASE)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from evsched.model.units import DAY_S, HOUR_S, Floats, Ints
-from evsched.readers.numbers import parse_numbers
-from evsched.readers.timestamps import digit_matrix, group_by_shape, number_at, parse_timestamps
+from evsched.readers.tables.numbers import parse_numbers
+from evsched.readers.tables.timestamps import digit_matrix, group_by_shape, number_at, parse_timestamps
 
 _DAYS = r"(?:d|days?|dag(?:en)?|t|tage?|j|jours?)"
 _HOURS = r"(?:h|hrs?|hours?|u|uur|uren|std|stunden?|heures?)"

@@ -22,7 +22,7 @@ from evsched.readers.logs.screening import EPOCH, local_days, reject_outside_per
 from evsched.readers.logs.source import read_source
 from evsched.readers.logs.times import Times, read_times
 from evsched.readers.sessions import NUMBER_COLUMNS
-from evsched.readers.zones import find_zone, to_utc
+from evsched.readers.tables.zones import find_zone, to_utc
 
 
 @dataclass(frozen=True, eq=False)

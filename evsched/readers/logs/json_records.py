@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from evsched.model.errors import Caution
-from evsched.readers.json_files import invalid_json, require_shallow
+from evsched.readers.tables.json_files import invalid_json, require_shallow
 
 Record = dict[str, Any]
 

@@ -11,7 +11,7 @@ from evsched.model.units import Bools, Floats, Ints
 from evsched.readers.logs.content import BLANKS, Column
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.logs.roles import Roles
-from evsched.readers.table import Table
+from evsched.readers.tables.table import Table
 
 _PIECE_CELLS = 500_000
 

@@ -10,8 +10,8 @@ from evsched.model.cars import PARKS_TRIED
 from evsched.model.errors import InputError, unknown
 from evsched.readers.logs import ranking
 from evsched.readers.logs.log import Log
-from evsched.readers.table import name_key
-from evsched.readers.table_files import read_table
+from evsched.readers.tables.table import name_key
+from evsched.readers.tables.table_files import read_table
 
 _MAX_MAP_BYTES = 1_000_000
 

@@ -9,7 +9,7 @@ from evsched.model.units import HOUR_S
 from evsched.readers.logs import ranking
 from evsched.readers.logs.content import Column, Kind, rough_numbers, rough_times
 from evsched.readers.logs.ranking import CHARGING_ONLY, DATED, Rank
-from evsched.readers.table import Table, name_key
+from evsched.readers.tables.table import Table, name_key
 
 Roles = dict[str, Column]
 

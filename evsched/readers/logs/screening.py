@@ -12,8 +12,8 @@ from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs.content import BLANKS
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.times import Times
-from evsched.readers.table import is_totals_label
-from evsched.readers.zones import offsets_at
+from evsched.readers.tables.table import is_totals_label
+from evsched.readers.tables.zones import offsets_at
 
 EPOCH = date(1970, 1, 1)
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from evsched.model.units import Floats
 from evsched.readers.logs.log import Log
-from evsched.readers.timestamps import Timestamps
-from evsched.readers.zones import find_zone, fixed_offset_s, named_zone, to_utc, zone_with
+from evsched.readers.tables.timestamps import Timestamps
+from evsched.readers.tables.zones import find_zone, fixed_offset_s, named_zone, to_utc, zone_with
 
 _COMPARED_ROWS = 2_000
 

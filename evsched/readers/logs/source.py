@@ -10,10 +10,10 @@ from evsched.readers.logs.json_records import Record, read_records
 from evsched.readers.logs.ocpi import cdr_fields, is_cdr
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.logs.vocabulary import is_column_name
-from evsched.readers.numbers import number_text
-from evsched.readers.table import Table, build_table
-from evsched.readers.table_files import MAX_BYTES, Layout, is_workbook, parse_table
-from evsched.readers.text import decode, read_bytes
+from evsched.readers.tables.numbers import number_text
+from evsched.readers.tables.table import Table, build_table
+from evsched.readers.tables.table_files import MAX_BYTES, Layout, is_workbook, parse_table
+from evsched.readers.tables.text import decode, read_bytes
 
 # The fields of these first records become the columns.
 _HEAD_RECORDS = 10_000

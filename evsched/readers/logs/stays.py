@@ -11,7 +11,7 @@ from evsched.readers.logs.durations import parse_durations
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import DURATION_UNITS
 from evsched.readers.logs.vocabulary import unit_in
-from evsched.readers.numbers import parse_numbers
+from evsched.readers.tables.numbers import parse_numbers
 
 # The typical stay lies between a quarter of an hour and 16 hours, which tells its unit.
 _TYPICAL_STAY_BELOW = {"h": 16, "min": 1000, "s": 300_000, "ms": np.inf}

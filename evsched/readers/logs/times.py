@@ -14,8 +14,8 @@ from evsched.readers.logs.durations import parse_clocks
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.site_zone import find_site_zone, zone_offsets
 from evsched.readers.logs.stays import read_charging_s, read_stay_s
-from evsched.readers.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
-from evsched.readers.zones import find_zone, fixed_offset_s
+from evsched.readers.tables.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
+from evsched.readers.tables.zones import find_zone, fixed_offset_s
 
 # A duration in tenths of an hour may be this much too long.
 _ROUNDING_S = 180

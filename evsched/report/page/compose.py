@@ -8,7 +8,7 @@ from functools import partial
 
 from evsched.model.errors import InputError, spelled
 from evsched.model.names import label_of
-from evsched.readers.text import read_text
+from evsched.readers.tables.text import read_text
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.answer import answer_for_run

@@ -11,7 +11,7 @@ from evsched.analysis.intervals import ratio
 from evsched.model.errors import InputError
 from evsched.model.units import Floats
 from evsched.readers.csv_files import protect, unprotect
-from evsched.readers.resaved import as_written
+from evsched.readers.tables.resaved import as_written
 from evsched.report.page.folder import AGAIN
 
 _CHUNK_ROWS = 200_000

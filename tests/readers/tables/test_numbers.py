@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evsched.readers.numbers import decimal_mark, number_text, parse_numbers
+from evsched.readers.tables.numbers import decimal_mark, number_text, parse_numbers
 
 
 @pytest.mark.parametrize(

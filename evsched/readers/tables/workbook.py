@@ -11,8 +11,8 @@ from typing import Any
 import openpyxl
 
 from evsched.model.errors import InputError, located, spelled
-from evsched.readers.numbers import number_text
-from evsched.readers.table import MAX_COLUMNS, Row
+from evsched.readers.tables.numbers import number_text
+from evsched.readers.tables.table import MAX_COLUMNS, Row
 
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_SHEET_ROWS = 1_048_576

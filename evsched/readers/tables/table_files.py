@@ -11,8 +11,8 @@ from itertools import chain, islice
 from pathlib import Path
 
 from evsched.model.errors import InputError
-from evsched.readers.table import MAX_COLUMNS, Row, Table, build_table
-from evsched.readers.text import decode, read_bytes
+from evsched.readers.tables.table import MAX_COLUMNS, Row, Table, build_table
+from evsched.readers.tables.text import decode, read_bytes
 
 MAX_BYTES = 500_000_000
 MAX_LINES = 10_000_000
@@ -84,7 +84,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def _sheets(content: bytes, source: str, layout: Layout) -> list[_Reading]:
-    from evsched.readers.workbook import read_sheets  # openpyxl is slow to import.
+    from evsched.readers.tables.workbook import read_sheets  # openpyxl is slow to import.
 
     readings = []
     for name, rows in read_sheets(content, source, layout.sheet).items():

@@ -10,8 +10,8 @@ import numpy as np
 from evsched.model.errors import InputError
 from evsched.model.limits import MAX_SOLAR_FRACTION
 from evsched.model.units import DAY_S, HOUR_S, Floats
-from evsched.readers.solar.times import TIME_WORDS
-from evsched.readers.table import Table, name_key
+from evsched.readers.series.times import TIME_WORDS
+from evsched.readers.tables.table import Table, name_key
 
 _SOLAR = re.compile(r"solar|solaire|\bpv|photovolt|produ[ck]t|genera|yield|zon|opwek|opbrengst|erzeug|ertrag")
 _POWER = re.compile(r"power|output|vermogen|leistung|puissance|energ|\bp(ac|dc)?\b")

@@ -6,9 +6,9 @@ import openpyxl
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.readers import table as tables
-from evsched.readers import workbook
-from evsched.readers.table_files import Layout, parse_table
+from evsched.readers.tables import table as tables
+from evsched.readers.tables import workbook
+from evsched.readers.tables.table_files import Layout, parse_table
 
 
 def rows(table):

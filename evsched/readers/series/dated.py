@@ -5,11 +5,11 @@ import numpy as np
 from evsched.model.errors import InputError, located, require_range
 from evsched.model.limits import MAX_POWER_KW
 from evsched.model.units import HOUR_S, Floats
-from evsched.readers.solar.clocks import Readings
-from evsched.readers.solar.power import find_power, read_values, require_plausible, to_fractions
-from evsched.readers.solar.services import FRACTION_PER_W_M2, Facts, find_facts
-from evsched.readers.solar.times import Times, find_times
-from evsched.readers.table import Table
+from evsched.readers.series.clocks import Readings
+from evsched.readers.series.power import find_power, read_values, require_plausible, to_fractions
+from evsched.readers.series.services import FRACTION_PER_W_M2, Facts, find_facts
+from evsched.readers.series.times import Times, find_times
+from evsched.readers.tables.table import Table
 
 MAX_STEP_S = 3 * HOUR_S
 

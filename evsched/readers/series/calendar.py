@@ -12,7 +12,7 @@ from evsched.model.limits import MAX_DAYS
 from evsched.model.sessions import Origin
 from evsched.model.solar import SolarSeries
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats
-from evsched.readers.solar.clocks import Readings, cars_seconds, day_of, midnight_s, site_zone, steady_times
+from evsched.readers.series.clocks import Readings, cars_seconds, day_of, midnight_s, site_zone, steady_times
 
 MAX_LINED_UP_ROWS = 20_000_000
 

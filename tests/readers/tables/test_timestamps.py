@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from evsched.model.errors import InputError
-from evsched.readers.timestamps import AmbiguousDatesError, parse_timestamps
-from evsched.readers.zones import find_zone, offsets_at, to_utc
+from evsched.readers.tables.timestamps import AmbiguousDatesError, parse_timestamps
+from evsched.readers.tables.zones import find_zone, offsets_at, to_utc
 
 INSTANT = datetime(2022, 3, 25, 16, 5, tzinfo=UTC).timestamp()
 

@@ -1,7 +1,7 @@
 import pytest
 
 from evsched.model.errors import Caution, InputError
-from evsched.readers.text import decode, read_text
+from evsched.readers.tables.text import decode, read_text
 
 TEXT = "borne;énergie\r\nZürich Süd;12,5\r\n"
 

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from evsched.model.errors import InputError
-from evsched.readers.json_files import parse_json
-from evsched.readers.numbers import decimal_mark, parse_number
-from evsched.readers.solar.clocks import TYPICAL_YEAR
-from evsched.readers.table import Table, build_table
-from evsched.readers.text import decode
+from evsched.readers.series.clocks import TYPICAL_YEAR
+from evsched.readers.tables.json_files import parse_json
+from evsched.readers.tables.numbers import decimal_mark, parse_number
+from evsched.readers.tables.table import Table, build_table
+from evsched.readers.tables.text import decode
 
 # PVGIS's default system loss is 14%, and panels are rated at 1000 W/m2.
 FRACTION_PER_W_M2 = 0.86 / 1000

@@ -8,10 +8,10 @@ import numpy as np
 
 from evsched.model.errors import InputError
 from evsched.model.units import DAY_S, Bools
-from evsched.readers.solar.clocks import TYPICAL_YEAR
-from evsched.readers.table import Table, name_key
-from evsched.readers.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
-from evsched.readers.zones import fixed_offset_s
+from evsched.readers.series.clocks import TYPICAL_YEAR
+from evsched.readers.tables.table import Table, name_key
+from evsched.readers.tables.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
+from evsched.readers.tables.zones import fixed_offset_s
 
 _PARTS = {
     "year": ("year", "jaar", "jahr", "annee"),

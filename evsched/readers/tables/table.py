@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from evsched.model.errors import InputError
 from evsched.model.units import Bools, Floats, Ints
-from evsched.readers.numbers import decimal_mark, doubtful_number, parse_numbers
+from evsched.readers.tables.numbers import decimal_mark, doubtful_number, parse_numbers
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1_000

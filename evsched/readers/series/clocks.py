@@ -9,7 +9,7 @@ import numpy as np
 
 from evsched.model.sessions import Origin
 from evsched.model.units import DAY_S, Floats, Ints
-from evsched.readers.zones import find_zone, offsets_at, to_utc, zone_with
+from evsched.readers.tables.zones import find_zone, offsets_at, to_utc, zone_with
 
 EPOCH = date(1970, 1, 1)
 TYPICAL_YEAR = 2001  # stands in where a file has no year; it has no leap day

@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from evsched.readers.table import name_key
-from evsched.readers.zones import fixed_offset_s, named_zone
+from evsched.readers.tables.table import name_key
+from evsched.readers.tables.zones import fixed_offset_s, named_zone
 
 # English, Dutch, German and French. Any beginning of three letters or more will do.
 _MONTHS = (

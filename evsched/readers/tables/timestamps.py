@@ -12,9 +12,9 @@ import numpy as np
 
 from evsched.model.errors import InputError
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
-from evsched.readers.numbers import decimal_mark, parse_numbers, shapes
-from evsched.readers.timestamp_shapes import match_shape, month_number
-from evsched.readers.zones import fixed_offset_s, named_zone, to_utc
+from evsched.readers.tables.numbers import decimal_mark, parse_numbers, shapes
+from evsched.readers.tables.timestamp_shapes import match_shape, month_number
+from evsched.readers.tables.zones import fixed_offset_s, named_zone, to_utc
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 

@@ -8,8 +8,8 @@ import re
 from collections.abc import Collection
 from pathlib import Path
 
-from evsched.readers.table import Table
-from evsched.readers.table_files import read_table
+from evsched.readers.tables.table import Table
+from evsched.readers.tables.table_files import read_table
 
 _BLOCK_BYTES = 1_000_000
 _OTHER_SEPARATOR = re.compile(rb"[^,\r\n]*[;\t|\0]")

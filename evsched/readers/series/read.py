@@ -10,14 +10,14 @@ from evsched.model.limits import MAX_DAYS, MAX_POWER_KW, MAX_SOLAR_FRACTION
 from evsched.model.sessions import Origin
 from evsched.model.solar import SolarSeries
 from evsched.model.units import DAY_S, Floats
-from evsched.readers.solar.calendar import line_up
-from evsched.readers.solar.dated import read_dated
-from evsched.readers.solar.power import is_solar_name
-from evsched.readers.solar.services import is_json, read_json
-from evsched.readers.table import Table
-from evsched.readers.table_files import parse_table
-from evsched.readers.text import read_bytes
-from evsched.readers.zones import find_zone
+from evsched.readers.series.calendar import line_up
+from evsched.readers.series.dated import read_dated
+from evsched.readers.series.power import is_solar_name
+from evsched.readers.series.services import is_json, read_json
+from evsched.readers.tables.table import Table
+from evsched.readers.tables.table_files import parse_table
+from evsched.readers.tables.text import read_bytes
+from evsched.readers.tables.zones import find_zone
 
 MAX_SOLAR_BYTES = 100_000_000
 

@@ -1,0 +1,1 @@
+"""Bytes into cells: containers, encodings, workbooks, JSON, numbers, timestamps and zones."""
