@@ -11,6 +11,7 @@ import numpy as np
 from evsched import version
 from evsched.analysis.metrics import METRICS
 from evsched.experiment.task import DELAY_LADDER_S, Task
+from evsched.model.optional import OPTIONAL
 
 
 def run_keys(tasks: Sequence[Task]) -> list[str]:
@@ -44,6 +45,10 @@ def _plain(value: object) -> object:
         case Sequence() | np.ndarray():
             return [item if type(item) is str else _plain(item) for item in value]
         case _ if dataclasses.is_dataclass(value):
-            names = (field.name for field in dataclasses.fields(value) if field.compare)
+            names = (field.name for field in dataclasses.fields(value) if _counts(field, value))
             return [type(value).__name__, {name: _plain(getattr(value, name)) for name in names}]
     raise TypeError(f"a {type(value).__name__} cannot be part of a run's key; make it a dataclass")
+
+
+def _counts(field: dataclasses.Field[object], owner: object) -> bool:
+    return field.compare and not (field.metadata == OPTIONAL and getattr(owner, field.name) is None)
