@@ -4,6 +4,7 @@ import hashlib
 import os
 import sys
 import tempfile
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from evsched.engine.cache import HealingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,8 +42,10 @@ def pasted(function: Function) -> Function:
 
 def entry_point(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls, and keep it on disk with all that it calls."""
+    entry = numba.njit(nogil=True, **_OPTIONS)(function)
     with _configured(CACHE_DIR=str(cache_folder())):
-        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        entry._cache = HealingCache(function)  # what `cache=True` does with numba's own class
+    return entry
 
 
 def compile_entry_point(entry: Any, signature: tuple[Any, ...]) -> Any:
@@ -98,7 +103,10 @@ def _cache_home() -> Path:
     for home in (Path(preferred), Path(tempfile.gettempdir()) / f"evsched-{user}"):
         try:
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=home).close()
+            # On Windows, `tempfile` would go on trying for hours where it may not write.
+            probe = home / uuid.uuid4().hex
+            probe.touch(exist_ok=False)
+            probe.unlink()
         except OSError:
             continue
         # The cache holds code, so another user's folder will not do.
