@@ -12,6 +12,7 @@ from evsched.model.cars import PARKS_TRIED, Cars, draw_parks, open_parks, requir
 from evsched.model.errors import InputError, located, require_range, unknown
 from evsched.model.grid import Grid
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
+from evsched.model.optional import OPTIONAL
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
 
 _RANGES = {
@@ -35,6 +36,7 @@ class Origin:
 class Sessions:
     """Cars in input order. A `park` is one name, several joined by "|", or empty (drawn by share).
 
+    `due_s` is the departure that the driver stated, and `leave_s` the real one if they are known to differ.
     `source` and `lines` serve only to say where a faulty car stands.
     """
 
@@ -48,19 +50,17 @@ class Sessions:
     origin: Origin | None = None
     source: str = field(default="sessions", compare=False)
     lines: Ints | None = field(default=None, compare=False)
+    leave_s: Floats | None = field(default=None, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         if len(self) > MAX_CARS:
             raise InputError(f"{self.source}: {len(self):,} cars, and the limit is {MAX_CARS:,}; split it.")
         for column, (low, high) in _RANGES.items():
-            values = getattr(self, column)
-            for car in np.flatnonzero(~((values >= low) & (values <= high)))[:1]:
-                with located(self._place(car)):
-                    require_range(column, float(values[car]), low, high)
-        self._refuse(
-            self.due_s < self.arrival_s,
-            lambda car: f"due_s {self.due_s[car]:.10g} is before arrival_s {self.arrival_s[car]:.10g}",
-        )
+            self._require_within(column, low, high)
+        self._require_after_arrival("due_s")
+        if self.leave_s is not None:
+            self._require_within("leave_s", *_RANGES["due_s"])
+            self._require_after_arrival("leave_s")
         self._refuse(
             self.min_kw > self.max_kw,
             lambda car: f"min_kw {self.min_kw[car]:g} is above max_kw {self.max_kw[car]:g}",
@@ -106,6 +106,21 @@ class Sessions:
     def _place(self, car: int) -> str:
         line = "" if self.lines is None else f", line {self.lines[car]}"
         return f"{self.source}{line}, car {self.ids[car]!r}"
+
+    def _require_within(self, column: str, low: float, high: float) -> None:
+        values = getattr(self, column)
+        outside = ~((values >= low) & (values <= high))
+        if outside.any():
+            car = int(outside.argmax())
+            with located(self._place(car)):
+                require_range(column, float(values[car]), low, high)
+
+    def _require_after_arrival(self, column: str) -> None:
+        times_s = getattr(self, column)
+        self._refuse(
+            times_s < self.arrival_s,
+            lambda car: f"{column} {times_s[car]:.10g} is before arrival_s {self.arrival_s[car]:.10g}",
+        )
 
     def _refuse(self, faulty: Bools, cause: Callable[[int], str]) -> None:
         if faulty.any():

@@ -1,16 +1,22 @@
 """The file of charging sessions: a row for each car."""
 
+from __future__ import annotations
+
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from evsched.model.errors import InputError, located
 from evsched.model.sessions import Origin, Sessions
-from evsched.model.units import DAY_S
+from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.csv_files import unprotect, write_csv
 from evsched.readers.tables.table import Table, is_totals_label, name_key
 from evsched.readers.tables.table_files import read_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NUMBER_COLUMNS = ("arrival_s", "due_s", "energy_kwh", "min_kw", "max_kw")
 COLUMNS = ("id", "park", *NUMBER_COLUMNS)
@@ -29,20 +35,47 @@ def read_sessions(path: Path | str) -> Sessions:
     if "" in ids:
         raise InputError(f"{table.place(ids.index(''))}: id is empty; give every car its own id.")
     numbers = {name: table.strict_numbers(columns[name]) for name in NUMBER_COLUMNS}
-    return Sessions(ids, park, **numbers, origin=_origin(table), source=table.source, lines=table.lines)
+    return Sessions(
+        ids,
+        park,
+        **numbers,
+        leave_s=_leave_s(table, numbers["due_s"]),
+        origin=_origin(table),
+        source=table.source,
+        lines=table.lines,
+    )
 
 
 def write_sessions(sessions: Sessions, path: Path | str) -> None:
-    """Write what `read_sessions` reads. The calendar stands in every row, so rows can be cut or sorted."""
+    """Write the file that `read_sessions` reads."""
+    write_csv(sessions_frame(sessions), path)
+
+
+def sessions_frame(sessions: Sessions) -> pd.DataFrame:
+    """The sessions file as a DataFrame. The calendar stands in every row, so rows can be cut or sorted."""
     import pandas as pd
 
     columns: dict[str, object] = {"id": sessions.ids, "park": sessions.park}
-    for name in NUMBER_COLUMNS:
-        values = getattr(sessions, name)
-        columns[name] = values if (values % 1).any() else values.astype(np.int64)
+    columns |= {name: _whole_if_possible(getattr(sessions, name)) for name in NUMBER_COLUMNS}
     if origin := sessions.origin:
         columns.update(zip(ORIGIN_COLUMNS, (origin.day.isoformat(), origin.timezone or ""), strict=True))
-    write_csv(pd.DataFrame(columns), path)
+    if sessions.leave_s is not None:
+        columns["leave_s"] = _whole_if_possible(sessions.leave_s)
+    return pd.DataFrame(columns)
+
+
+def _whole_if_possible(values: Floats) -> Floats | Ints:
+    return values if (values % 1).any() else values.astype(np.int64)
+
+
+def _leave_s(table: Table, due_s: Floats) -> Floats | None:
+    """The real departures, if the file has any. A car with an empty cell leaves when it is due."""
+    column = table.find("leave_s")
+    if column is None or not (given := table.columns[column] != "").any():
+        return None
+    leave_s = due_s.copy()
+    leave_s[given] = table.where(given).strict_numbers(column)
+    return leave_s
 
 
 def _find_columns(table: Table) -> dict[str, int]:
@@ -53,7 +86,7 @@ def _find_columns(table: Table) -> dict[str, int]:
             f"{table.source}: no column {', '.join(missing)} (its columns are {found}). A sessions file has "
             f"the header {','.join(COLUMNS)}; `evsched import` makes one from a charging log."
         )
-    for name in COLUMNS:
+    for name in (*COLUMNS, "leave_s"):
         if keys.count(name_key(name)) > 1:
             raise InputError(f"{table.source}: two columns are named {name}; delete or rename one.")
     return {name: keys.index(name_key(name)) for name in COLUMNS}

@@ -114,3 +114,29 @@ def test_reading_sessions_imports_no_heavy_library(tmp_path):
     script = "import sys, evsched.readers.sessions as s; s.read_sessions('cars.csv'); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True).split()
     assert not {"pandas", "openpyxl", "charset_normalizer"} & set(modules)
+
+
+LEAVING = "id,park,arrival_s,due_s,energy_kwh,min_kw,max_kw,leave_s\na,,10,50,1,1,2,{}\nb,,20,60,1,1,2,\n"
+
+
+def test_a_real_departure_is_read_and_written_after_the_other_columns(tmp_path):
+    (tmp_path / "cars.csv").write_text(LEAVING.format(30))
+    sessions = read_sessions(tmp_path / "cars.csv")
+    assert (sessions.due_s.tolist(), sessions.leave_s.tolist()) == ([50, 60], [30, 60])
+    write_sessions(sessions, tmp_path / "again.csv")
+    assert (tmp_path / "again.csv").read_text() == LEAVING.format(30).removesuffix("\n") + "60\n"
+
+
+def test_an_empty_column_of_real_departures_is_none(tmp_path):
+    (tmp_path / "cars.csv").write_text(LEAVING.format(""))
+    assert read_sessions(tmp_path / "cars.csv").leave_s is None
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [("5", "leave_s 5 is before arrival_s 10"), ("soon", "leave_s is 'soon'"), ("1e12", "leave_s is 1")],
+)
+def test_a_real_departure_is_checked_like_a_stated_one(tmp_path, cell, message):
+    (tmp_path / "cars.csv").write_text(LEAVING.format(cell))
+    with pytest.raises(InputError, match=f"line 2.*{message}"):
+        read_sessions(tmp_path / "cars.csv")
