@@ -33,7 +33,7 @@ def read(folder, content, origin=None, days=1, **options):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        series = read_solar(path, origin=origin, span_s=days * DAY_S, **options)
+        series, _ = read_solar(path, origin=origin, span_s=days * DAY_S, **options)
     return Sun(series, " ".join(str(warning.message) for warning in caught))
 
 

@@ -109,4 +109,4 @@ def _solar(path: str, config: ScenarioConfig, scenario: Scenario) -> SolarSeries
         warnings.warn(message, Caution, stacklevel=1)
     return read_solar(
         path, origin=origin, span_s=span_s, peak_kw=config.solar_peak_kw, timezone=config.solar_timezone
-    )
+    )[0]

@@ -1,1 +1,1 @@
-"""Solar files of any kind into a series that lines up with the cars."""
+"""Sun, loads, limits and prices, from users' files into series that line up with the cars."""

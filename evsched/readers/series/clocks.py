@@ -1,5 +1,6 @@
 """The clock of a solar file and the clock of the cars. Times are seconds since 1970."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Literal
@@ -7,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from evsched.model.limits import MAX_DAYS
 from evsched.model.sessions import Origin
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.tables.zones import find_zone, offsets_at, to_utc, zone_with
@@ -42,6 +44,11 @@ def day_of(time_s: float) -> date:
 
 def midnight_s(day: date) -> float:
     return (day - EPOCH).days * DAY_S
+
+
+def days_laid_out(span_s: float) -> int:
+    """For how many days a series is needed. Late cars go on charging after the last one is due."""
+    return max(1, math.ceil(min(span_s / DAY_S, MAX_DAYS))) + 31
 
 
 def site_zone(
