@@ -20,6 +20,7 @@ from evsched.experiment.results import Results, Run
 from evsched.experiment.store import STORE_NAME, Store
 from evsched.experiment.task import Figures, Task
 from evsched.model.errors import Caution, require_range
+from evsched.model.overload import overload
 
 __all__ = ["Execution", "Task", "execute"]
 
@@ -56,6 +57,7 @@ def execute(
     else:
         claim_folder(execution.out, recipe)
         store = Store(execution.out / STORE_NAME)
+    _warn_of_overload(tasks)
     keys = run_keys(tasks)
     stored = {} if execution.fresh else store.find(set(keys), traced=execution.trace)
     missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in stored}
@@ -93,6 +95,16 @@ def _start(tasks: Sequence[Task], seconds: float, execution: Execution) -> Finis
 
     prepare({task.strategy for task in tasks}, _tell)
     return run_locally(tasks, execution.trace, execution.jobs, seconds)
+
+
+def _warn_of_overload(tasks: Sequence[Task]) -> None:
+    """One warning, however many of a sweep's scenarios it holds for."""
+    scenarios = dict.fromkeys(task.scenario for task in tasks)
+    found = {scenario.name: excess for scenario in scenarios if (excess := overload(scenario))}
+    if found:
+        (name, excess), *others = found.items()
+        more = f" The cables are too thin in {len(others):,} more of the scenarios." if others else ""
+        warnings.warn(f"scenario {name!r}: {excess}{more}", Caution, stacklevel=1)
 
 
 def _warn_of_short_sun(runs: Sequence[Run]) -> None:

@@ -24,6 +24,10 @@ class Demand(Protocol):
     def highest_min_kw(self) -> float:
         """The largest `min_kw` that a car can have."""
 
+    @property
+    def mean_energy_kwh(self) -> float:
+        """What a car needs on average."""
+
     def hourly_shares(self) -> Floats:
         """For the 7 x 24 hours from Monday, the expected arrivals as a share of an average day's."""
 
@@ -48,6 +52,10 @@ class ThesisDemand:
     @property
     def highest_min_kw(self) -> float:
         return float(self.min_kw.max())
+
+    @property
+    def mean_energy_kwh(self) -> float:
+        return float(np.average(np.arange(len(self.energy_weights)) + 0.5, weights=self.energy_weights))
 
     def hourly_shares(self) -> Floats:
         return np.tile(self.arrival_weights / self.arrival_weights.sum(), (7, 1))

@@ -52,6 +52,10 @@ class FittedDemand:
     def highest_min_kw(self) -> float:
         return float(self.min_kw.max())
 
+    @property
+    def mean_energy_kwh(self) -> float:
+        return float(self.energy_kwh.mean())
+
     def hourly_shares(self) -> Floats:
         return np.asarray(self.arrivals[KIND_OF_DAY] / self.daily_arrivals)
 

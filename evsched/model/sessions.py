@@ -89,13 +89,13 @@ class Sessions:
             hungriest.setdefault(self.park[car], car)
         for names, car in hungriest.items():
             with located(self._place(car)):
-                for park in _named_parks(grid, names) or open_parks(grid):
+                for park in named_parks(grid, names) or open_parks(grid):
                     require_carried(grid, park, self.min_kw[car], "it")
 
     def cars(self, grid: Grid, rng: np.random.Generator) -> Cars:
         """The cars in order of arrival, with a choice of parks drawn for those that name none."""
         order = np.argsort(self.arrival_s, kind="stable")
-        rows = {names: [*_named_parks(grid, names), -1, -1, -1][:PARKS_TRIED] for names in set(self.park)}
+        rows = {names: [*named_parks(grid, names), -1, -1, -1][:PARKS_TRIED] for names in set(self.park)}
         parks = np.array([rows[names] for names in self.park], dtype=np.int64).reshape(-1, PARKS_TRIED)[order]
         undecided = parks[:, 0] < 0
         if undecided.any():
@@ -135,7 +135,8 @@ class Sessions:
             seen.add(name)
 
 
-def _named_parks(grid: Grid, names: str) -> list[int]:
+def named_parks(grid: Grid, names: str) -> list[int]:
+    """The positions of the parks that a cell of the column `park` names, in order."""
     wanted = list(dict.fromkeys(name.strip() for name in names.split("|") if name.strip()))
     if len(wanted) > PARKS_TRIED:
         raise InputError(f"park {names!r} names {len(wanted)} parks; keep at most {PARKS_TRIED}.")

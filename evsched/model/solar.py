@@ -34,6 +34,15 @@ class SolarSeries:
         """From here on there is no sun."""
         return float(self.time_s[-1]) + HOUR_S if len(self.time_s) else 0.0
 
+    @property
+    def highest_fraction(self) -> float:
+        return float(self.fraction.max(initial=0))
+
+    def mean_fraction(self, until_s: float) -> float:
+        """The mean from time 0 to `until_s`."""
+        time_s, fraction = self.changes()
+        return float(np.diff(np.minimum(time_s, until_s)) @ fraction[:-1] / until_s)
+
     def changes(self) -> tuple[Floats, Floats]:
         """The times at which the fraction changes, and the new fractions. It starts and ends at 0."""
         time_s, fraction = np.append(self.time_s, self.end_s), np.append(self.fraction, 0)
@@ -46,6 +55,15 @@ class SolarProfile:
     """The mean fraction in each of a day's 24 hours, around which every hour is drawn."""
 
     hourly_mean: Floats
+
+    @property
+    def highest_fraction(self) -> float:
+        """Six standard deviations above the sunniest hour, which one such hour in a billion exceeds."""
+        return float(self.hourly_mean.max()) * (1 + 6 * _RELATIVE_SPREAD)
+
+    def mean_fraction(self, until_s: float) -> float:
+        """The expected mean over whole days."""
+        return float(self.hourly_mean.mean())
 
     def draw(self, hours: int, rng: np.random.Generator) -> SolarSeries:
         mean = np.resize(self.hourly_mean, hours)

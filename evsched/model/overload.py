@@ -1,0 +1,103 @@
+"""Whether the cars ask for more energy than the cables can ever deliver, whatever the strategy."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from evsched.model.cars import open_parks
+from evsched.model.grid import Grid
+from evsched.model.scenario import Scenario
+from evsched.model.sessions import Sessions, named_parks
+from evsched.model.units import DAY_S, Floats
+
+
+@dataclass(frozen=True)
+class Overload:
+    """Energy a day. `cable` is None for the whole site. Where places run out, the queue cannot grow."""
+
+    asked_kwh: float
+    deliverable_kwh: float
+    cable: str | None
+    places_run_out: bool
+
+    def __str__(self) -> str:
+        cars = "the cars" if self.cable is None else f"the cars that come to the parks behind {self.cable!r}"
+        cables = "the cables" if self.cable is None else "that cable"
+        effect = (
+            "so under any strategy the places fill up and cars find none"
+            if self.places_run_out
+            else "so the queue keeps growing: the delay depends on the number of days, and the time that "
+            "a run takes grows much faster than they do"
+        )
+        return (
+            f"{cars} ask for about {self.asked_kwh:,.0f} kWh a day, which is more than {cables} can ever "
+            f"deliver ({self.deliverable_kwh:,.0f} kWh), {effect}."
+        )
+
+
+def overload(scenario: Scenario) -> Overload | None:
+    """The overload of the whole site if there is one, or else that of the worst cable."""
+    grid = scenario.grid
+    days, cars, kwh_by_park = _demand(scenario)
+    asked_kwh = _subtree_sums(grid, kwh_by_park) / days
+    deliverable_kwh = 24 * _deliverable_kw(scenario, days)
+    places = _subtree_sums(grid, np.array([node.places or 0 for node in grid.nodes]))
+
+    def excess(nodes: list[int], cable: str | None) -> Overload | None:
+        asked, deliverable = asked_kwh[nodes].sum(), deliverable_kwh[nodes].sum()
+        if asked <= deliverable or not places[nodes].any():
+            return None
+        queue = cars * (asked - deliverable) / (kwh_by_park.sum() / days)
+        return Overload(float(asked), float(deliverable), cable, bool(places[nodes].sum() < queue))
+
+    heads = [node for node, parent in enumerate(grid.parents) if parent < 0]
+    worst = int(np.argmax(np.where(places > 0, asked_kwh - deliverable_kwh, -np.inf)))
+    return excess(heads, None) or excess([worst], grid.nodes[worst].id)
+
+
+def _demand(scenario: Scenario) -> tuple[float, float, Floats]:
+    """The days over which cars come, their number, and the energy that they ask of their first choice."""
+    grid, demand, kwh = scenario.grid, scenario.demand, np.zeros(len(scenario.grid.nodes))
+    if isinstance(demand, Sessions):
+        span_s = demand.due_s.max() - demand.arrival_s.min() if len(demand) else 0
+        days, cars = max(float(span_s) / DAY_S, 1), float(len(demand))
+        by_choice: Counter[str] = Counter()
+        for names, energy_kwh in zip(demand.park, demand.energy_kwh.tolist(), strict=True):
+            by_choice[names] += energy_kwh
+        for names, energy_kwh in by_choice.items():
+            chosen = named_parks(grid, names)
+            kwh += energy_kwh * (np.arange(len(kwh)) == chosen[0] if chosen else _shares(grid))
+        return days, cars, kwh
+    days = scenario.window_s[1] / DAY_S
+    cars = days * (scenario.daily_arrivals or 0) * float(np.mean(scenario.weekly_profile or 1))
+    return days, cars, cars * demand.mean_energy_kwh * _shares(grid)
+
+
+def _shares(grid: Grid) -> Floats:
+    shares = np.array([node.share for node in grid.nodes], dtype=float)
+    return np.asarray(shares / shares[open_parks(grid)].sum())
+
+
+def _deliverable_kw(scenario: Scenario, days: float) -> Floats:
+    """For each node, an upper bound on the mean power that the cars below it can take together."""
+    grid = scenario.grid
+    # The firm limit keeps cars with one fixed rate from gaining anything by the sun.
+    fraction = 0.0 if scenario.fixed_kw else scenario.solar.mean_fraction(days * DAY_S)
+    sun_kw = _subtree_sums(grid, np.array([node.solar_kw * fraction for node in grid.nodes]))
+    most_kw, of_children_kw = np.zeros((2, len(grid.nodes)))
+    for position in reversed(grid.top_down):
+        node = grid.nodes[position]
+        supply_kw = node.cable_kw + sun_kw[position]
+        most_kw[position] = supply_kw if node.places else min(supply_kw, of_children_kw[position])
+        if grid.parents[position] >= 0:
+            of_children_kw[grid.parents[position]] += most_kw[position]
+    return np.asarray(most_kw)
+
+
+def _subtree_sums(grid: Grid, values: Floats) -> Floats:
+    sums = values.astype(float)
+    for position in reversed(grid.top_down):
+        if grid.parents[position] >= 0:
+            sums[grid.parents[position]] += sums[position]
+    return sums
