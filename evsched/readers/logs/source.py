@@ -1,9 +1,10 @@
 """A log's file as a table, whether it is delimited text, a workbook or JSON."""
 
-import re
 from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
+
+import pandas as pd
 
 from evsched.model.errors import InputError
 from evsched.readers.logs.json_records import Record, read_records
@@ -12,25 +13,28 @@ from evsched.readers.logs.options import ImportOptions
 from evsched.readers.logs.vocabulary import is_column_name
 from evsched.readers.tables.numbers import number_text
 from evsched.readers.tables.table import Table, build_table
-from evsched.readers.tables.table_files import MAX_BYTES, Layout, is_workbook, parse_table
-from evsched.readers.tables.text import decode, read_bytes
+from evsched.readers.tables.table_files import Layout, is_json, open_file, parse_table, read_table
+from evsched.readers.tables.text import decode
 
 # The fields of these first records become the columns.
 _HEAD_RECORDS = 10_000
-_JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
-def read_source(path: Path | str, options: ImportOptions) -> tuple[Table, str]:
+def read_source(path: Path | str | pd.DataFrame, options: ImportOptions) -> tuple[Table, str]:
     """The table, and a few words on how it was read."""
-    content, source = read_bytes(path, max_bytes=MAX_BYTES), str(path)
-    if not is_workbook(content) and _JSON.match(content[:4000].replace(b"\0", b"")):
+    if isinstance(path, pd.DataFrame):
+        return read_table(path), "a DataFrame"
+    layout = Layout(options.encoding, options.separator, options.sheet, options.header_line)
+    content, source = open_file(path, is_column_name, layout=layout)
+    if is_json(content):
         text = decode(content, source, options.encoding)
         del content
         return _json_table(text, source)
-    layout = Layout(options.encoding, options.separator, options.sheet, options.header_line)
     table = parse_table(content, source, is_column_name, layout)
     header = f"the header on line {table.header_line}" if table.header_line else "no header"
+    if table.separator is None and table.sheet is None:
+        return table, "Parquet"
     if table.separator is None:
         return table, f"sheet {table.sheet!r} with {header} (--sheet, --header-line)"
     separator = _SEPARATOR_NAMES.get(table.separator, repr(table.separator))

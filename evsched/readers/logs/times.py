@@ -85,7 +85,8 @@ def _read_dates(log: Log) -> dict[str, Timestamps]:
     roles = [role for role in ("arrival", "departure", "charge-end") if role in log.roles]
     rows = len(log.table)
     try:
-        stamps = parse_timestamps([c for role in roles for c in log.cells(role)], log.options.date_order)
+        cells = [cell for role in roles for cell in log.cells(role)]
+        stamps = parse_timestamps(cells, log.options.date_order, from_1904=log.table.from_1904)
     except AmbiguousDatesError as error:
         orders = "ymd or dmy" if "year" in error.cause else "dmy or mdy"
         place = log.table.place(error.row % rows)

@@ -20,8 +20,7 @@ from evsched.readers.series.quantities import Quantity
 from evsched.readers.series.services import is_json, read_json
 from evsched.readers.series.timetable import from_timetable
 from evsched.readers.tables.table import Table
-from evsched.readers.tables.table_files import parse_table
-from evsched.readers.tables.text import read_bytes
+from evsched.readers.tables.table_files import open_file, parse_table
 from evsched.readers.tables.zones import find_zone
 
 MAX_SOLAR_BYTES = 100_000_000
@@ -44,8 +43,8 @@ def read_solar(
         require_range("solar_peak_kw", peak_kw, 0.001, MAX_POWER_KW)
     with located("solar_timezone"):
         zone = None if timezone is None else find_zone(timezone)
-    content, notes = read_bytes(path, max_bytes=MAX_SOLAR_BYTES), list[str]()
-    source = str(path)
+    content, source = open_file(path, is_solar_name, max_bytes=MAX_SOLAR_BYTES)
+    notes: list[str] = []
     table = read_json(content, source) if is_json(content) else parse_table(content, source, is_solar_name)
     time_s, fraction = table.find("time_s"), table.find("fraction")
     if time_s is None or fraction is None:
@@ -71,7 +70,7 @@ def read_series(
         low, high = min(entries.values()), max(entries.values())
         return from_timetable(entries, origin, span_s), f"by time of day, {low:g} to {high:g} {quantity.unit}"
     if isinstance(spec, Path) or (isinstance(spec, str) and not is_rating(spec)):
-        table = parse_table(read_bytes(spec, max_bytes=MAX_SOLAR_BYTES), str(spec))
+        table = parse_table(*open_file(spec, max_bytes=MAX_SOLAR_BYTES))
         column = table.find("time_s")
         if column is None or len(table.header) != 2:
             raise InputError(f"{spec}: give the column time_s and one column of values.")

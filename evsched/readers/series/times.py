@@ -94,7 +94,7 @@ def _real_dates(stamps: Timestamps) -> int:
 
 def _parse(cells: list[str], table: Table) -> Timestamps:
     try:
-        return parse_timestamps(cells)
+        return parse_timestamps(cells, from_1904=table.from_1904)
     except AmbiguousDatesError as error:
         # A series goes from one day to the next; read the wrong way round, it leaps by months.
         readings = [parse_timestamps(cells, order) for order in ("dmy", "mdy")]

@@ -1,4 +1,4 @@
-"""A table of text cells, as found in any delimited text or workbook."""
+"""A table of text cells, as found in delimited text, a workbook or a DataFrame."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from itertools import chain, islice
 from typing import Any
 
@@ -14,8 +16,9 @@ from numpy.typing import NDArray
 
 from evsched.model.errors import InputError
 from evsched.model.units import Bools, Floats, Ints
-from evsched.readers.tables.numbers import decimal_mark, doubtful_number, parse_numbers
+from evsched.readers.tables.numbers import decimal_mark, doubtful_number, number_text, parse_numbers
 
+MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 60_000_000
@@ -25,7 +28,10 @@ Row = tuple[int, list[str]]
 # Numpy's own strings take a quarter of the memory of Python's.
 Texts = NDArray[Any]
 
-_TEXT = np.dtypes.StringDType()
+TEXT = np.dtypes.StringDType()
+# In the name of a column of percentages.
+PERCENT = re.compile(r"[%\uff05]|p(?:er|ro|our)[cz]ent|(?<![a-z])pct(?![a-z])", re.IGNORECASE)
+
 _TOTAL = re.compile(r"(grand |sub|eind|zwischen)?(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt)", re.I)
 _CHUNK_CELLS = 30_000
 _SAMPLE_ROWS = 2_000
@@ -37,6 +43,7 @@ class Table:
 
     `preamble` has the rows above the header. `surplus` has, by line, the cells beyond the header's last
     column: such a row is probably shifted. `separator` is None unless the file is delimited text.
+    `from_1904` is true for a workbook that counts its serial dates from 1904.
     """
 
     source: str
@@ -48,6 +55,7 @@ class Table:
     separator: str | None = None
     sheet: str | None = None
     header_line: int | None = None
+    from_1904: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -111,7 +119,8 @@ class Table:
     def strict_numbers(self, column: int) -> Floats:
         """A column's numbers, all of which must be there and finite."""
         values = self.numbers(column)
-        for row in np.flatnonzero(np.isnan(values))[:1]:
+        if np.isnan(values).any():
+            row = int(np.isnan(values).argmax())
             cell = self.columns[column][row]
             found = repr(cell[:60]) if cell else "empty"
             raise InputError(f"{self.place(row)}: {self.header[column]} is {found}; give a finite number.")
@@ -119,7 +128,8 @@ class Table:
 
     def require_aligned(self) -> None:
         """Refuse a row with more cells than the header."""
-        for line, cells in self.surplus.items():
+        if self.surplus:
+            line, cells = next(iter(self.surplus.items()))
             raise InputError(
                 f"{self.source}, line {line}: {cells[-1][:60]!r} stands beyond the header's "
                 f"{len(self.header)} columns; put quotes around any cell that holds the separator."
@@ -135,22 +145,47 @@ def is_totals_label(cell: str) -> bool:
     return _TOTAL.match(cell) is not None
 
 
+def cell_text(value: object) -> str:
+    """A value from a workbook or a DataFrame as a cell. Whole numbers have no decimals, like ids."""
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode(errors="replace").decode()
+    if isinstance(value, float | Decimal):
+        number = float(value)
+        return str(int(number)) if number.is_integer() and abs(number) < 1e18 else number_text(number)
+    if isinstance(value, date):
+        return value.isoformat(" ") if isinstance(value, datetime) else f"{value} 00:00:00"
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
+        return f"{'-' if value.days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def most_rows(width: int) -> int:
+    """The limit on the rows of a table with this many columns."""
+    return min(MAX_ROWS, MAX_CELLS // max(width, 1))
+
+
+def require_size(source: str, rows: int, width: int) -> None:
+    """Refuse a table with too many rows or columns."""
+    if width > MAX_COLUMNS:
+        raise InputError(f"{source}: {width:,} columns, and the limit is {MAX_COLUMNS:,}; delete some.")
+    if rows > most_rows(width):
+        raise InputError(f"{source}: more than the limit of {most_rows(width):,} rows; split it.")
+
+
 def build_table(source: str, header: Sequence[str], rows: Iterable[Row]) -> Table:
     """Collect rows into columns, a few at a time so that memory stays small."""
     width = len(header)
-    if width > MAX_COLUMNS:
-        raise InputError(f"{source}: {width:,} columns, and the limit is {MAX_COLUMNS:,}; delete some.")
-    most_rows = min(MAX_ROWS, MAX_CELLS // width)
+    require_size(source, 0, width)
     surplus: dict[int, list[str]] = {}
     lines: list[int] = []
     fitted = _fitted(rows, width, lines, surplus)
-    pieces: list[list[Texts]] = [[np.array([], dtype=_TEXT)] for _ in header]
+    pieces: list[list[Texts]] = [[np.array([], dtype=TEXT)] for _ in header]
     # One flat list of cells, because the garbage collector would go through a list of rows again and again.
     while cells := list(map(str.strip, chain.from_iterable(islice(fitted, _CHUNK_CELLS // width)))):
-        if len(lines) > most_rows:
-            raise InputError(f"{source}: more than the limit of {most_rows:,} rows; split it.")
+        require_size(source, len(lines), width)
         for position, piece in enumerate(pieces):
-            piece.append(np.array(cells[position::width], dtype=_TEXT))
+            piece.append(np.array(cells[position::width], dtype=TEXT))
     columns = [np.concatenate(pieces.pop(0)) for _ in header]
     return Table(source, header, columns, np.array(lines, dtype=np.int64), surplus)
 

@@ -1,26 +1,53 @@
-"""Find the table in a file: its separator or sheet, and its header under any title lines."""
+"""Find the table in a file: its place in an archive, its separator or sheet, and its header."""
 
-import csv
-import io
+from __future__ import annotations
+
+import os
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from evsched.model.errors import InputError
-from evsched.readers.tables.table import MAX_COLUMNS, Row, Table, build_table
+from evsched.model.errors import Caution, InputError
+from evsched.readers.tables.archives import File, unpack
+from evsched.readers.tables.delimited import count_lines, count_rows, require_modest_lines, split_rows
+from evsched.readers.tables.table import (
+    MAX_BYTES,
+    MAX_COLUMNS,
+    Row,
+    Table,
+    build_table,
+    most_rows,
+    require_size,
+)
 from evsched.readers.tables.text import decode, read_bytes
 
-MAX_BYTES = 500_000_000
-MAX_LINES = 10_000_000
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = [
+    "MAX_BYTES",
+    "SEPARATORS",
+    "Known",
+    "Layout",
+    "is_json",
+    "is_workbook",
+    "open_file",
+    "parse_table",
+    "read_table",
+]
+
 SEPARATORS = (",", ";", "\t", "|")
 
 _HEAD_ROWS = 200
 _HEAD_BYTES = 1_000_000
+_PEEK_BYTES = 50_000
 _DATA_CELL = re.compile(r"[-+]?[.,]?\d")
+_JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 
 # Says whether a cell is the name of a column that the caller is looking for.
 Known = Callable[[str], bool]
@@ -37,116 +64,195 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class _Reading:
-    """One way to cut a file into rows."""
+class _Header:
+    """The row that serves as the header, among the first rows under one separator or in one sheet."""
 
-    head: list[Row]
-    rows: Callable[[], Iterator[Row]]
-    separator: str | None = None
-    sheet: str | None = None
+    choice: str
+    position: int
+    line: int
+    names: list[str]
+    is_data: bool
 
 
 def read_table(
-    path: Path | str, known: Known | None = None, *, max_bytes: int = MAX_BYTES, layout: Layout | None = None
+    data: Path | str | pd.DataFrame,
+    known: Known | None = None,
+    *,
+    max_bytes: int = MAX_BYTES,
+    layout: Layout | None = None,
 ) -> Table:
-    """The table in delimited text or a workbook. The header is the row with most `known` names."""
-    return parse_table(read_bytes(path, max_bytes=max_bytes), str(path), known, layout)
+    """The table in a DataFrame, or in delimited text, a workbook or a Parquet file, packed or not.
+
+    The header is the row with most `known` names.
+    """
+    if not isinstance(data, str | os.PathLike):
+        from evsched.readers.tables.frames import frame_table  # Files are read without pandas.
+
+        return frame_table(data)
+    content, source = open_file(data, known, max_bytes=max_bytes, layout=layout)
+    return parse_table(content, source, known, layout)
+
+
+def open_file(
+    path: Path | str, known: Known | None = None, *, max_bytes: int = MAX_BYTES, layout: Layout | None = None
+) -> File:
+    """A file's content and name; for an archive, those of the file in it with most `known` column names.
+
+    Text files with the same header, such as a file for each month, are joined into one.
+    """
+    files = unpack(File(read_bytes(path, max_bytes=max_bytes), str(path)), max_bytes)
+    if len(files) == 1:
+        return files[0]
+    known, layout = known or _none_known, layout or Layout()
+    peeks = [_peek(file, known, layout) for file in files]
+    scores = [sum(map(known, peek.header)) if peek else -1 for peek in peeks]
+    best = [
+        (file, peek) for file, peek, score in zip(files, peeks, scores, strict=True) if score == max(scores)
+    ]
+    chosen = [file for file, _ in best]
+    if left := [file for file, score in zip(files, scores, strict=True) if 0 <= score < max(scores)]:
+        _warn(f"{path}: read {_listed(chosen, path)}, and not {_listed(left, path)}; to choose, unpack it.")
+    if len(best) == 1:
+        return chosen[0]
+    forms = {(peek.separator, *peek.header) if peek and peek.separator else None for _, peek in best}
+    if len(forms) > 1 or None in forms:
+        raise InputError(f"{path}: {_listed(chosen, path)} may each be the table; unpack it and give one.")
+    _warn(f"{path}: {_listed(chosen, path)} have the same header, and are read as one table in that order.")
+    return File(_joined([(file, peek.header_line) for file, peek in best if peek], layout), str(path))
 
 
 def parse_table(
     content: bytes, source: str, known: Known | None = None, layout: Layout | None = None
 ) -> Table:
-    """As `read_table`, from a file's content. Without a header, columns are named "column 1" and so on."""
-    layout, known = layout or Layout(), known or (lambda _: False)
-    readings = _sheets(content, source, layout) if is_workbook(content) else _splits(content, source, layout)
-    candidates = [
-        (reading, position)
-        for reading in readings
-        for position, (line, _) in enumerate(reading.head)
-        if not layout.header_line or line == layout.header_line
-    ]
-    if not candidates:
-        what = f"line {layout.header_line}" if layout.header_line else "the file"
-        raise InputError(f"{source}: {what} is empty; a table needs a header with the names of its columns.")
-    reading, position = max(candidates, key=lambda pick: _header_score(pick[0].head, pick[1], known))
-    line, cells = reading.head[position]
-    header, rows = [" ".join(cell.split()) for cell in cells], reading.rows()
-    if layout.header_line == 0 or (layout.header_line is None and _is_data(header, known)):
-        table = build_table(source, [f"column {number + 1}" for number in range(len(header))], rows)
-    else:
-        preamble = [[cell.strip() for cell in cells] for _, cells in islice(rows, position + 1)][:-1]
-        table = replace(build_table(source, header, rows), preamble=preamble, header_line=line)
-    return replace(table, separator=reading.separator, sheet=reading.sheet)
+    """As `read_table`, from what `open_file` gives. Without a header, columns are "column 1" and so on."""
+    layout, known = layout or Layout(), known or _none_known
+    if _is_parquet(content):
+        from evsched.readers.tables.frames import parquet_table
+
+        return parquet_table(content, source)
+    if is_workbook(content):
+        return _sheet_table(content, source, known, layout)
+    return _text_table(content, source, known, layout)
 
 
 def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def _sheets(content: bytes, source: str, layout: Layout) -> list[_Reading]:
-    from evsched.readers.tables.workbook import read_sheets  # openpyxl is slow to import.
-
-    readings = []
-    for name, rows in read_sheets(content, source, layout.sheet).items():
-        head = list(islice(rows, _head_rows(layout)))
-        readings.append(_Reading(head, partial(chain, head, rows), sheet=name))
-    return readings
+def is_json(content: bytes) -> bool:
+    return _JSON.match(content[:4000].replace(b"\0", b"")) is not None
 
 
-def _splits(content: bytes, source: str, layout: Layout) -> list[_Reading]:
-    if layout.encoding or not content.isascii() or b"\0" in content or content.endswith(b"\x1a"):
-        content = decode(content, source, layout.encoding).encode(errors="replace")
-    _require_modest_lines(content, source)
-    start = content[:_HEAD_BYTES].decode(errors="ignore").encode()
-    readings = []
-    for separator in [layout.separator] if layout.separator else SEPARATORS:
-        head: list[Row] = []
-        with suppress(InputError):  # With the wrong separator, quotes need not pair up.
-            head.extend(islice(_split(start, source, separator), _head_rows(layout)))
-        readings.append(_Reading(head, partial(_split, content, source, separator), separator))
-    if not any(reading.head for reading in readings):
-        next(readings[0].rows(), None)  # Raises the fault, if that is why there are no rows.
-    return readings
+def _is_parquet(content: bytes) -> bool:
+    return content.startswith(b"PAR1") and (content.endswith(b"PAR1") or content[4:5] == b"\x15")
 
 
-def _require_modest_lines(content: bytes, source: str) -> None:
-    """Refuse at a glance what would take minutes or gigabytes to split."""
-    if max(content.count(b"\n"), content.count(b"\r")) > MAX_LINES:
-        raise InputError(f"{source}: more than the limit of {MAX_LINES:,} lines; split it.")
-    for end in range(_HEAD_BYTES, len(content), _HEAD_BYTES):
-        if all(content.find(sign, end - _HEAD_BYTES, end) < 0 for sign in (b"\n", b"\r")):
-            raise InputError(
-                f"{source}: a line is longer than the limit of 1 MB; give each row its own line."
+def _peek(file: File, known: Known, layout: Layout) -> Table | None:
+    """The header of one of an archive's files, or the first keys of its JSON. None if it is no table."""
+    content, source = file
+    with warnings.catch_warnings(action="ignore", category=Caution), suppress(InputError):
+        if is_workbook(content) or _is_parquet(content):
+            return parse_table(content, source, known, layout)
+        start = _as_utf8(content, source, layout)[:_PEEK_BYTES].decode(errors="ignore")
+        if is_json(content):
+            return build_table(
+                source, list(dict.fromkeys(re.findall(r'"([^"]*)"\s*:', start)))[:MAX_COLUMNS] or [""], []
             )
+        whole_lines = start.rpartition("\n")[0] or start
+        return _text_table(whole_lines.encode(), source, known, replace(layout, encoding=None))
+    return None
+
+
+def _joined(files: Sequence[tuple[File, int | None]], layout: Layout) -> bytes:
+    """The first file, followed by the lines under each other file's header."""
+    texts = []
+    for number, (file, header_line) in enumerate(files):
+        lines = _as_utf8(*file, layout).splitlines()
+        texts.append(b"\n".join(lines[header_line:] if number else lines))
+    return b"\n".join(texts).decode().encode(layout.encoding or "utf-8", errors="replace")
+
+
+def _listed(files: Sequence[File], archive: Path | str) -> str:
+    names = ", ".join(repr(file.source.removeprefix(f"{archive}/")) for file in files[:5])
+    return names if len(files) <= 5 else f"{names} and {len(files) - 5} more"
+
+
+def _sheet_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
+    from evsched.readers.tables.workbook import Workbook  # Text is read without calamine.
+
+    book = Workbook(content, source)
+    rows = {name: book.rows(name) for name in book.sheets(layout.sheet)}
+    heads = {name: list(islice(rows[name], _head_rows(layout))) for name in rows}
+    header = _find_header(heads, source, known, layout)
+    sheet = header.choice
+    titles = heads[sheet][header.position][1]
+    if twins := [
+        name for name, head in heads.items() if name != sheet and titles in dict(head[:-1]).values()
+    ]:
+        _warn(f"{source}: only the sheet {sheet!r} is read, though {twins[0]!r} has the same header.")
+    table = _under_header(header, chain(heads[sheet], rows[sheet]), source)
+    return book.as_shown(replace(table, sheet=sheet), sheet)
+
+
+def _text_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
+    content = _as_utf8(content, source, layout)
+    require_modest_lines(content, source)
+    start = content[:_HEAD_BYTES].decode(errors="ignore").encode()
+    heads: dict[str, list[Row]] = {
+        mark: [] for mark in ([layout.separator] if layout.separator else SEPARATORS)
+    }
+    for separator, head in heads.items():
+        with suppress(InputError):  # With the wrong separator, quotes need not pair up.
+            head.extend(islice(split_rows(start, source, separator), _head_rows(layout)))
+    if not any(heads.values()):
+        next(split_rows(content, source, next(iter(heads))), None)  # A fault may be why there are no rows.
+    header = _find_header(heads, source, known, layout)
+    separator, width = header.choice, len(header.names)
+    if count_lines(content) > most_rows(width):
+        require_size(source, count_rows(content, separator) - header.position - 1, width)
+    return replace(_under_header(header, split_rows(content, source, separator), source), separator=separator)
+
+
+def _as_utf8(content: bytes, source: str, layout: Layout) -> bytes:
+    if layout.encoding or not content.isascii() or b"\0" in content or content.endswith(b"\x1a"):
+        return decode(content, source, layout.encoding).encode(errors="replace")
+    return content
+
+
+def _find_header(heads: dict[str, list[Row]], source: str, known: Known, layout: Layout) -> _Header:
+    candidates = [
+        (choice, position)
+        for choice, head in heads.items()
+        for position, (line, _) in enumerate(head)
+        if not layout.header_line or line == layout.header_line
+    ]
+    if not candidates:
+        what = f"line {layout.header_line}" if layout.header_line else "the file"
+        raise InputError(f"{source}: {what} is empty; a table needs a header with the names of its columns.")
+    choice, position = max(candidates, key=lambda pick: _header_score(heads[pick[0]], pick[1], known))
+    line, cells = heads[choice][position]
+    names = [" ".join(cell.split()) for cell in cells]
+    is_data = layout.header_line == 0 or (layout.header_line is None and _is_data(names, known))
+    return _Header(choice, position, line, names, is_data)
+
+
+def _under_header(header: _Header, rows: Iterator[Row], source: str) -> Table:
+    if header.is_data:
+        return build_table(source, [f"column {number + 1}" for number in range(len(header.names))], rows)
+    preamble = [[cell.strip() for cell in cells] for _, cells in islice(rows, header.position + 1)][:-1]
+    return replace(build_table(source, header.names, rows), preamble=preamble, header_line=header.line)
 
 
 def _head_rows(layout: Layout) -> int:
     return max(_HEAD_ROWS, layout.header_line or 0)
 
 
-def _split(content: bytes, source: str, separator: str) -> Iterator[Row]:
-    text = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8", newline="")
-    reader = csv.reader(text, delimiter=separator, skipinitialspace=separator != " ")
-    line, width = 1, 2
-    try:
-        for cells in reader:
-            if reader.line_num > line and _swallows_rows(cells, separator, width):
-                raise csv.Error
-            if any(map(str.strip, cells)):
-                width = len(cells)
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"{source}, line {line}: a quote opens here and is not closed, or a cell is longer than "
-            f"{csv.field_size_limit():,} characters; close or delete the quote, or shorten the cell."
-        ) from None
+def _none_known(_: str) -> bool:
+    return False
 
 
-def _swallows_rows(cells: Sequence[str], separator: str, width: int) -> bool:
-    """Whether a cell of several lines holds what looks like a row, and not just a remark."""
-    later_lines = (text for cell in cells for text in cell.splitlines()[1:])
-    return any(text.count(separator) >= max(2, width - 1) for text in later_lines)
+def _warn(message: str) -> None:
+    warnings.warn(message, Caution, stacklevel=3)
 
 
 def _header_score(head: Sequence[Row], position: int, known: Known) -> tuple[int, bool, int, int]:

@@ -22,7 +22,8 @@ _FIELDS = ("a", "b", "c", "year", "month", "day", "hour", "minute", "second")
 _BLOCK_ROWS = 50_000
 _YEARS = (1900, 2200)
 _MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
-_EXCEL_DAYS_TO_1970 = 25_569
+# The serial date of 1970-01-01 in a spreadsheet's two calendars.
+_SERIAL_1970, _SERIAL_1970_FROM_1904 = 25_569, 24_107
 # Plain numbers are dates only from 1990 to 2100, where the scales below cannot be confused.
 _NUMERIC_RANGE_S = (631_152_000, 4_102_444_800)
 
@@ -60,10 +61,13 @@ class Timestamps:
         return Timestamps(self.wall_s[rows], self.offset_s[rows], self.timed[rows], self.date_order)
 
 
-def parse_timestamps(cells: Sequence[str], date_order: str | None = None) -> Timestamps:
+def parse_timestamps(
+    cells: Sequence[str], date_order: str | None = None, *, from_1904: bool = False
+) -> Timestamps:
     """Read dates with or without a time, Unix times and spreadsheet serial dates.
 
-    Unless `date_order` is given, it is the one that cells such as 25/03/2022 show.
+    Unless `date_order` is given, it is the one that cells such as 25/03/2022 show. `from_1904` says that
+    serial dates count from 1904 and not from 1900.
     """
     fields = {name: np.full(len(cells), np.nan) for name in (*_FIELDS, "offset", "dotted")}
     zoned: list[tuple[Ints, ZoneInfo]] = []
@@ -82,7 +86,9 @@ def parse_timestamps(cells: Sequence[str], date_order: str | None = None) -> Tim
     stamps = Timestamps(wall_s, fields["offset"], ~np.isnan(fields["hour"]), date_order)
     for rows, zone in zoned:
         stamps.offset_s[rows] = np.round(wall_s[rows] - to_utc(wall_s[rows], zone))
-    _read_numeric(cells, np.flatnonzero(numeric), stamps)
+    _read_numeric(
+        cells, np.flatnonzero(numeric), stamps, _SERIAL_1970_FROM_1904 if from_1904 else _SERIAL_1970
+    )
     return stamps
 
 
@@ -175,10 +181,10 @@ def _days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     return np.where(real & (day <= after - first), first + day - 1, np.nan)
 
 
-def _read_numeric(cells: Sequence[str], rows: Ints, stamps: Timestamps) -> None:
+def _read_numeric(cells: Sequence[str], rows: Ints, stamps: Timestamps, serial_1970: int) -> None:
     texts = [cells[row] for row in rows.tolist()]
     values = parse_numbers(texts, decimal_mark(texts) or ".")
-    serial_s = np.round((values - _EXCEL_DAYS_TO_1970) * DAY_S)
+    serial_s = np.round((values - serial_1970) * DAY_S)
     # Unix times are in UTC, in seconds or thousandths of them and so on; serial dates are on the wall clock.
     for seconds, offset_s in (*((values / 1000**power, 0.0) for power in range(4)), (serial_s, np.nan)):
         fits = (seconds >= _NUMERIC_RANGE_S[0]) & (seconds < _NUMERIC_RANGE_S[1])

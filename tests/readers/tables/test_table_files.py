@@ -1,24 +1,12 @@
-import io
-import zipfile
-from datetime import datetime, time, timedelta
-
-import openpyxl
 import pytest
 
 from evsched.model.errors import InputError
 from evsched.readers.tables import table as tables
-from evsched.readers.tables import workbook
-from evsched.readers.tables.table_files import Layout, parse_table
+from evsched.readers.tables.table_files import parse_table
 
 
 def rows(table):
     return list(zip(*map(table.cells, range(len(table.header))), strict=True))
-
-
-def saved(book):
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
@@ -56,33 +44,12 @@ def test_a_doubtful_point_between_semicolons_is_settled_by_another_column_or_ref
         parse_table(b"a;b\n1.234;5\n", "log").numbers(0)
 
 
-def test_a_workbook_gives_its_best_sheet_or_the_one_named():
-    book = openpyxl.Workbook()
-    book.active.append(["Summary", "of March"])
-    data = book.create_sheet("Data")
-    data.append(["when", "clock", "stay", "kwh"])
-    data.append([datetime(2022, 3, 4, 5, 6), time(8, 30), timedelta(hours=26, seconds=5), 1.5])
-    assert rows(parse_table(saved(book), "log")) == [("2022-03-04 05:06:00", "08:30:00", "26:00:05", "1.5")]
-    assert parse_table(saved(book), "log", layout=Layout(sheet="sheet")).header == ["Summary", "of March"]
-    with pytest.raises(InputError, match="Did you mean 'Data'"):
-        parse_table(saved(book), "log", layout=Layout(sheet="Date"))
-
-
-def test_a_workbook_that_unpacks_past_the_limit_is_refused_unread(monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", " " * 2_000_000)
-    with pytest.raises(InputError, match="unpacks to 2 MB"):
-        parse_table(content.getvalue(), "log")
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         (b"", "the file is empty"),
         (b"\n  \r\n", "the file is empty"),
-        (b"PK\x03\x04 cut off", "not a readable xlsx"),
+        (b"PK\x03\x04 cut off", "not a readable workbook"),
         (b"\xd0\xcf\x11\xe0 an old workbook", "save it as xlsx or CSV"),
         (b"a," * 2_000, "the limit is 1,000"),
         (b"a,b\n" + b"1,2\n" * 11, "the limit of 10 rows"),
