@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from evsched.model.errors import InputError
 from evsched.readers.logs.options import (
     DEFAULT_MAX_KW,
     DEFAULT_MIN_KW,
@@ -19,9 +18,6 @@ from evsched.readers.logs.options import (
     ROLES,
     ImportOptions,
 )
-
-if TYPE_CHECKING:
-    from evsched.readers.logs.importer import Imported
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _DAY = click.DateTime(["%Y-%m-%d"])
@@ -54,8 +50,11 @@ def _column_options(function: Callable[..., None]) -> Callable[..., None]:
     "--min-kw", type=float, help=f"Lowest rate, if the log has none.  [default: {DEFAULT_MIN_KW:g}]"
 )
 @click.option(
-    "--max-kw", type=float, help=f"Highest rate, if the log has none.  [default: {DEFAULT_MAX_KW:g}]"
+    "--max-kw",
+    type=float,
+    help=f"A car's highest rate if the log has none; raised if it took more.  [default: {DEFAULT_MAX_KW:g}]",
 )
+@click.option("--charger-kw", type=float, help="The chargers' limit: no car's rate is above it.")
 @click.option("--timezone", metavar="ZONE", help="The site's time zone, such as Europe/Amsterdam.")
 @click.option("--written-in", metavar="ZONE", help="The zone of times with no offset, if not the site's.")
 @click.option("--date-order", type=_choice("dmy", "mdy", "ymd"), help="How to read 03/04/22.")
@@ -82,18 +81,12 @@ def command(log: Path, out: Path, rejects: Path | None, **flags: Any) -> None:
       evsched run --sessions sessions.csv --cable-kw 100 --places 20
     """
     options = _options(flags)
-    rejects = rejects or out.with_name(f"{out.stem}.rejects.csv")
-    _require_distinct({"the log": log, "--park-map": options.park_map, "--out": out, "--rejects": rejects})
 
-    from evsched.readers.csv_files import write_csv
     from evsched.readers.logs.importer import import_log
-    from evsched.readers.sessions import write_sessions
 
     imported = import_log(log, options)
-    write_sessions(imported.sessions, out)
-    if imported.rejects or rejects.exists():  # An earlier import's rejects must not pass for this one's.
-        write_csv(imported.rejects.frames(), rejects)
-    click.echo("\n".join(_account(imported, log, out, rejects)))
+    imported.write(out, rejects)
+    click.echo(imported.account(out, rejects))
 
 
 def _options(flags: dict[str, Any]) -> ImportOptions:
@@ -101,25 +94,3 @@ def _options(flags: dict[str, Any]) -> ImportOptions:
     flags |= {key: value.date() for key, value in flags.items() if isinstance(value, datetime)}
     flags["separator"] = _SIGNS.get(str(flags["separator"]).casefold(), flags["separator"])
     return ImportOptions(columns, **flags)
-
-
-def _require_distinct(files: dict[str, Path | None]) -> None:
-    seen: dict[Path, str] = {}
-    for name, path in files.items():
-        if path is not None and seen.setdefault(path.resolve(), name) != name:
-            raise InputError(f"{name} would overwrite {seen[path.resolve()]}, {path}; give another file.")
-
-
-def _account(imported: Imported, log: Path, out: Path, rejects: Path) -> Iterator[str]:
-    sessions, origin = imported.sessions, imported.sessions.origin
-    yield f"Read {len(sessions) + len(imported.rejects):,} rows of {log} as {imported.form}."
-    yield "Columns:"
-    yield from (f"  --{role:<16} {name}" for role, name in imported.columns.items())
-    yield "Assumed:"
-    yield from (f"  {assumption}" for assumption in imported.assumptions)
-    if imported.rejects:
-        yield f"Rejected {len(imported.rejects):,} of the rows, listed in {rejects}:"
-        yield from (f"  {count:>7,}  {reason}" for reason, count in imported.rejects.counts().items())
-    if origin:
-        yield f"Time 0 is midnight of {origin.day:%A %Y-%m-%d}, {origin.timezone or 'local time'}."
-    yield f"Wrote {len(sessions):,} sessions with {sessions.energy_kwh.sum():,.3f} kWh to {out}"

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -52,6 +53,13 @@ def test_an_earlier_imports_rejects_do_not_linger():
         (["--out", "cars.csv", "--departure", "none"], "--departure COLUMN"),
         (["--out", "cars.csv", "--timezone", "Berlin"], "Europe/Berlin"),
         (["--out", "log.csv/cars.csv"], "cannot be written"),
+        (["--out", "cars.csv"], "--out would overwrite cars.csv, which no import wrote"),
+        (
+            ["--out", "new.csv", "--rejects", "cars.csv"],
+            "--rejects would overwrite cars.csv, which no import",
+        ),
+        (["--out", "log.csv/cars.csv", "--rejects", "new.csv"], "cannot be written"),
+        (["--out", "new.csv", "--rejects", "log.csv/rejects.csv"], "cannot be written"),
     ],
 )
 def test_bad_input_exits_2_and_loses_nothing(flags, message):
@@ -63,6 +71,37 @@ def test_bad_input_exits_2_and_loses_nothing(flags, message):
         "log.csv": LOG,
         "cars.csv": "earlier",
     }
+
+
+def test_a_failure_to_write_the_sessions_keeps_the_earlier_rejects():
+    evsched("import", "log.csv", "--out", "cars.csv")
+    Path("log.csv").write_text(LOG.replace("@b", "c"))
+    before = {path.name: path.read_text() for path in Path().iterdir()}
+    assert evsched("import", "log.csv", "--out", "log.csv/x", "--rejects", "cars.rejects.csv").exit_code == 2
+    assert {path.name: path.read_text() for path in Path().iterdir()} == before
+
+
+def test_a_users_file_in_the_place_of_rejects_that_there_are_not_is_left_alone():
+    Path("log.csv").write_text(LOG.partition("@b")[0])
+    Path("cars.rejects.csv").write_text("mine")
+    assert evsched("import", "log.csv", "--out", "cars.csv").exit_code == 0
+    assert Path("cars.rejects.csv").read_text() == "mine"
+
+
+def test_the_chargers_limit_caps_both_rates_and_the_rows_above_it_are_counted():
+    result = evsched("import", "log.csv", "--out", "cars.csv", "--charger-kw", 1.2)
+    sessions = read_sessions("cars.csv")
+    assert (sessions.min_kw.tolist(), sessions.max_kw.tolist()) == ([1.2], [1.2])
+    assert "more than --charger-kw 1.2 (up to 3.75 kW) in 1 row, on line 2" in result.stderr
+
+
+@pytest.mark.skipif(not REAL.is_dir(), reason="the public logs are not beside the checkout")
+def test_a_public_log_with_stated_departures():
+    evsched("import", REAL / "stated/jpl-2019-05-log.csv", "--out", "cars.csv", "--stated", "auto")
+    found, right = read_sessions("cars.csv"), read_sessions(REAL / "stated/jpl-2019-05.csv")
+    # Two cars come in the same second, and the two files list them in different orders.
+    cars = [sorted(zip(s.arrival_s, s.due_s, s.leave_s, s.energy_kwh, strict=True)) for s in (found, right)]
+    assert np.array(cars[0]) == pytest.approx(np.array(cars[1]), abs=0.00051)  # It rounds to whole Wh.
 
 
 @pytest.mark.skipif(not REAL.is_dir(), reason="the public logs are not beside the checkout")

@@ -1,7 +1,5 @@
 """From a charging log to sessions, with an account of every row and every guess."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
@@ -12,6 +10,7 @@ from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs.amounts import read_energy_kwh
 from evsched.readers.logs.content import survey
+from evsched.readers.logs.imported import Imported
 from evsched.readers.logs.log import Log, Rejects
 from evsched.readers.logs.ocpi import cancelled
 from evsched.readers.logs.options import ROLES, ImportOptions
@@ -20,23 +19,9 @@ from evsched.readers.logs.rates import read_rates
 from evsched.readers.logs.roles import assign_roles
 from evsched.readers.logs.screening import EPOCH, local_days, reject_outside_period, reject_unusable
 from evsched.readers.logs.source import read_source
-from evsched.readers.logs.times import Times, read_times
+from evsched.readers.logs.times import Times, read_due_s, read_times
 from evsched.readers.sessions import NUMBER_COLUMNS
 from evsched.readers.tables.zones import find_zone, to_utc
-
-
-@dataclass(frozen=True, eq=False)
-class Imported:
-    """The usable rows as sessions in order of arrival, and all the others as `rejects`.
-
-    `form` says how the file was read, and `columns` which column was taken for each role.
-    """
-
-    sessions: Sessions
-    rejects: Rejects
-    form: str
-    columns: Mapping[str, str]
-    assumptions: Sequence[str]
 
 
 def import_log(path: Path | str, options: ImportOptions | None = None) -> Imported:
@@ -46,16 +31,18 @@ def import_log(path: Path | str, options: ImportOptions | None = None) -> Import
     energy_kwh = read_energy_kwh(log, times.departure_s - times.arrival_s)
     reject_unusable(log, times, energy_kwh)
     parks = read_parks(log)
-    min_kw, max_kw = read_rates(log, times, energy_kwh)
     days = local_days(times)
     reject_outside_period(log, times, days)
+    min_kw, max_kw = read_rates(log, times, energy_kwh)
+    due_s = read_due_s(log, times)
     rows = _usable_rows(log, times)
     origin, zero_s = _origin(times, days[rows].min())
     sessions = Sessions(
         ids=_ids(log, rows),
         park=[parks[row] for row in rows.tolist()],
         arrival_s=_since(zero_s, times.arrival_s[rows]),
-        due_s=_since(zero_s, times.departure_s[rows]),
+        due_s=_since(zero_s, due_s[rows]),
+        leave_s=None if times.stated_s is None else _since(zero_s, times.departure_s[rows]),
         energy_kwh=energy_kwh[rows],
         min_kw=min_kw[rows],
         max_kw=max_kw[rows],
@@ -65,7 +52,8 @@ def import_log(path: Path | str, options: ImportOptions | None = None) -> Import
     )
     columns = {role: str(log.roles[role]) for role in ROLES if role in log.roles}
     assumptions = list(dict.fromkeys(log.assumptions))
-    return Imported(sessions, log.rejects, form, columns, assumptions)
+    inputs = {"the log": Path(path)} | ({"--park-map": log.options.park_map} if log.options.park_map else {})
+    return Imported(sessions, log.rejects, form, columns, assumptions, len(log.table), inputs)
 
 
 def _open(path: Path | str, options: ImportOptions) -> tuple[Log, str]:

@@ -1,5 +1,6 @@
 """A log on its way to becoming sessions: what was assumed about it, and which rows fell out and why."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from evsched.model.errors import Caution
 from evsched.model.units import Bools, Floats, Ints
 from evsched.readers.logs.content import BLANKS, Column
 from evsched.readers.logs.options import ImportOptions
@@ -69,6 +71,14 @@ class Log:
     def assume(self, what: str, flag: str) -> None:
         """Note a guess for the user, with the flag that overrides it."""
         self.assumptions.append(f"{what} ({flag})")
+
+    def warn(self, what: str) -> None:
+        warnings.warn(f"{self.table.source}: {what}", Caution, stacklevel=2)
+
+    def name_rows(self, rows: Bools) -> str:
+        """How many rows these are, and where the first stands: "3 rows, the first on line 7"."""
+        count, line = int(rows.sum()), self.table.lines[rows.argmax()]
+        return f"1 row, on line {line}" if count == 1 else f"{count:,} rows, the first on line {line}"
 
     def require(self, values: Floats, role: str, kind: str) -> None:
         """Reject the rows in which this role's cell gave no value."""

@@ -21,6 +21,7 @@ ROLES = {
     "departure-time": "the departure's time of day, if it stands apart",
     "duration": "the length of the stay, in place of a departure",
     "idle-duration": "the time plugged in after charging, to add to the duration",
+    "stated": "the departure that the driver stated, or auto; the real one then becomes leave_s",
     "zone": "the time zone or the offset from UTC",
     "departure-zone": "the departure's own zone",
     "energy": "the energy delivered",
@@ -64,9 +65,11 @@ class ImportOptions:
     parks: Sequence[str] = ()
     park_map: Path | None = None
     stations_as_parks: bool = False
+    charger_kw: float | None = None
 
     def __post_init__(self) -> None:
-        for flag, kw in (("--min-kw", self.min_kw), ("--max-kw", self.max_kw)):
+        rates = {"--min-kw": self.min_kw, "--max-kw": self.max_kw, "--charger-kw": self.charger_kw}
+        for flag, kw in rates.items():
             if kw is not None:
                 require_range(flag, kw, MIN_RATE_KW, MAX_RATE_KW)
         if self.min_kw and self.max_kw and self.min_kw > self.max_kw:

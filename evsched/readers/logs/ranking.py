@@ -85,6 +85,13 @@ def charge_end(column: Column) -> float:
     return 2 if column.means("full") else column.means("charging") and ended
 
 
+def stated(column: Column) -> float:
+    """A departure that was announced. A date and time comes before a time of day."""
+    if not column.means("stated") or column.side != "end" or column.kind not in (Kind.TIMESTAMP, Kind.CLOCK):
+        return 0
+    return 1 + column.means("unplug") + 2 * (column.kind is Kind.TIMESTAMP)
+
+
 def zone(side: str) -> Rank:
     def rank(column: Column) -> float:
         named = column.means("zone", "utc") or (column.kind is Kind.ZONE and "/" in column.sample[0])

@@ -21,17 +21,30 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
     seen_kw = np.fmax(_seen_kw(times, energy_kwh), read_power_kw(log, "mean-power"))
     # Rounded up to a watt, so that a car on its own is never late.
     max_kw = np.ceil(np.round(np.fmax(np.fmax(stated_kw, seen_kw), MIN_RATE_KW) * 1000, 7)) / 1000
+    if log.options.charger_kw:
+        max_kw = _capped(log, max_kw, seen_kw, log.options.charger_kw)
     min_kw = np.clip(np.nan_to_num(read_power_kw(log, "min-power"), nan=default_min), MIN_RATE_KW, max_kw)
     log.rejects.add(max_kw > MAX_RATE_KW, f"rate above the limit of {MAX_RATE_KW:,.0f} kW")
     too_slow = energy_kwh / min_kw * HOUR_S > MAX_DAYS * DAY_S
     log.rejects.add(too_slow, f"charging at min_kw would take more than {MAX_DAYS:,} days")
-    raised = int((log.rejects.usable & (seen_kw > stated_kw)).sum())
+    raised = int((log.rejects.usable & (seen_kw > stated_kw) & (max_kw > stated_kw)).sum())
     log.assume(f"min_kw is {_origin(log, 'min-power', default_min)}, and never above max_kw", "--min-kw")
     log.assume(
         f"max_kw is {_origin(log, 'max-power', default_max)}, raised for {raised:,} cars that took more",
         "--max-kw",
     )
     return np.minimum(np.round(min_kw, 6), max_kw), max_kw
+
+
+def _capped(log: Log, max_kw: Floats, seen_kw: Floats, charger_kw: float) -> Floats:
+    log.assume(f"no max_kw is above {charger_kw:g} kW", "--charger-kw")
+    faster = log.rejects.usable & (np.round(seen_kw, 3) > charger_kw)
+    if faster.any():
+        log.warn(
+            f"the log shows more than --charger-kw {charger_kw:g} (up to {seen_kw[faster].max():.4g} kW) in "
+            f"{log.name_rows(faster)}. Such a car keeps its energy, and may be late under any strategy."
+        )
+    return np.minimum(max_kw, charger_kw)
 
 
 def _seen_kw(times: Times, energy_kwh: Floats) -> Floats:

@@ -30,6 +30,7 @@ def assign_roles(table: Table, columns: Sequence[Column], given: Mapping[str, st
     """The column of every role that has one. What is missing or ambiguous is refused, naming the flag."""
     with located(table.source):
         casting = _Casting(table, columns, given)
+        casting.find_stated()
         casting.find_arrival()
         casting.find_departure()
         casting.find_energy()
@@ -40,8 +41,13 @@ def assign_roles(table: Table, columns: Sequence[Column], given: Mapping[str, st
 
 class _Casting:
     def __init__(self, table: Table, columns: Sequence[Column], given: Mapping[str, str]) -> None:
-        self.table, self.columns, self.given = table, columns, given
-        self.roles = {role: self._named(role) for role, name in given.items() if name.casefold() != "none"}
+        self.table, self.columns, self.given = table, columns, dict(given)
+        self.wants_stated = given.get("stated", "").casefold() == "auto"
+        if self.wants_stated:
+            del self.given["stated"]
+        self.roles = {
+            role: self._named(role) for role, name in self.given.items() if name.casefold() != "none"
+        }
 
     def fill(self, role: str, rank: Rank, *, doubt_matters: bool = True) -> Column | None:
         """Give a role that is still open to the best free column."""
@@ -51,6 +57,10 @@ class _Casting:
                 raise InputError(f"the {role} may be {names}; choose with --{role} COLUMN.")
             self.roles[role] = best[0]
         return self.roles.get(role)
+
+    def find_stated(self) -> None:
+        if self.wants_stated and not self.fill("stated", ranking.stated):
+            raise self._missing("a departure that drivers stated", "--stated COLUMN")
 
     def find_arrival(self) -> None:
         arrival = self.fill("arrival", ranking.moment("start")) or self._arrival_by_content()

@@ -60,11 +60,18 @@ def _json_table(text: str, source: str) -> tuple[Table, str]:
 
 def _flattened(record: Record) -> Record:
     is_flat = {dict, list}.isdisjoint(map(type, record.values()))
-    return record if is_flat else dict(_leaves(record, ""))
+    fields = record if is_flat else dict(_leaves(record, ""))
+    return fields | _first_statement(record["userInputs"]) if "userInputs" in record else fields
+
+
+def _first_statement(inputs: object) -> Record:
+    """What a driver in ACN-Data said on arrival. Later changes were not known when the car came."""
+    first = inputs[0] if isinstance(inputs, list) and inputs and isinstance(inputs[0], dict) else {}
+    return {"userInputs.requestedDeparture": first.get("requestedDeparture")}
 
 
 def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, object]]:
-    """Nested fields under dotted names. Lists, such as ACN-Data's userInputs, are left out."""
+    """Nested fields under dotted names. Lists are left out."""
     for key, value in record.items():
         if isinstance(value, dict):
             yield from _leaves(value, f"{prefix}{key}.")

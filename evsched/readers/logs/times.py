@@ -19,6 +19,7 @@ from evsched.readers.tables.zones import find_zone, fixed_offset_s
 
 # A duration in tenths of an hour may be this much too long.
 _ROUNDING_S = 180
+_LONGEST_STATED_S = 90 * DAY_S
 _ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
 
 
@@ -30,6 +31,7 @@ class Times:
     departure_s: Floats
     charging_s: Floats
     zone: ZoneInfo | None
+    stated_s: Floats | None
 
 
 def read_times(log: Log) -> Times:
@@ -45,7 +47,32 @@ def read_times(log: Log) -> Times:
         charging_s = read_charging_s(log, departure_s - arrival_s)
     elif charge_end := stamps.get("charge-end", stamps.get("departure")):
         charging_s = charge_end.utc_s(clock_zone) - arrival_s
-    return Times(arrival_s, departure_s, charging_s, zone)
+    stated_s = stamps["stated"].utc_s(clock_zone) if "stated" in stamps else None
+    return Times(arrival_s, departure_s, charging_s, zone, stated_s)
+
+
+def read_due_s(log: Log, times: Times) -> Floats:
+    """The stated departure if the user asked for it and the row has one, and else the real one."""
+    if times.stated_s is None:
+        column = max(log.columns, key=ranking.stated)
+        if (
+            ranking.stated(column)
+            and "stated" not in log.options.columns
+            and column not in log.roles.values()
+        ):
+            log.warn(
+                f"{column} seems to be the departure that drivers stated. Strategies will know the real one "
+                "instead; with --stated auto they see only the statement."
+            )
+        return times.departure_s
+    stay_s = times.stated_s - times.arrival_s
+    stated = (stay_s >= 0) & (stay_s < _LONGEST_STATED_S)
+    if (unstated := log.rejects.usable & ~stated).any():
+        log.warn(
+            f"{log.roles['stated']} is empty, before the arrival or far after it in "
+            f"{log.name_rows(unstated)}; there the real departure is taken as the stated one."
+        )
+    return np.where(stated, times.stated_s, times.departure_s)
 
 
 def _departure_s(log: Log, arrival_s: Floats, stamps: Timestamps | None, zone: ZoneInfo | None) -> Floats:
@@ -82,7 +109,7 @@ def _read_stamps(log: Log) -> dict[str, Timestamps]:
 
 def _read_dates(log: Log) -> dict[str, Timestamps]:
     """All dated columns in one go, since one 25/03 anywhere settles the order for all."""
-    roles = [role for role in ("arrival", "departure", "charge-end") if role in log.roles]
+    roles = [role for role in ("arrival", "departure", "charge-end", "stated") if role in log.roles]
     rows = len(log.table)
     try:
         cells = [cell for role in roles for cell in log.cells(role)]

@@ -54,10 +54,12 @@ _STEMS = {
     "site": "site location locatie standort lieu address adres garage carpark ^park$ ^parking$ space",
     "name": "name naam <nom>",
     "person": "user card(?!is) badge token driver customer kunde klant client",
+    "stated": "request planned geplan expected estimat schedul desired <stated> declared",
     # Columns that only look like the ones wanted.
     "other": "cost price prijs preis prix kosten tarif <fee> bedrag betrag montant <eur> <usd> <gbp> <cout> "
     "capacit kapazit batter <soc> percent saving co2 ghg request ^preq planned geplan expected estimat "
-    "schedul reserv limit target updated modified commit billing invoice factu rechnung payment paid "
+    "schedul desired <stated> declared reserv limit target "
+    "updated modified commit billing invoice factu rechnung payment paid "
     "perkwh permile reason <type> odometer mileage kilomet range temperat "
     "latitude longitude postal",
 }

@@ -58,6 +58,16 @@ def test_acn_data_is_read_in_the_sites_zone_and_due_at_unplugging(imported, text
     assert (sessions.energy_kwh.tolist(), sessions.max_kw.tolist()) == ([12.125] * 2, [12.125, 11])
 
 
+def test_acn_data_gives_the_drivers_first_statement(imported):
+    records = [acn(2) | {"userInputs": None}, acn(1)]
+    records[1]["userInputs"].append({"requestedDeparture": "Tue, 01 Mar 2022 09:00:00 GMT"})
+    with pytest.warns(Caution, match="--stated auto"):
+        assert imported(json.dumps(records)).sessions.leave_s is None
+    with pytest.warns(Caution, match="is empty.* 1 row"):
+        sessions = imported(json.dumps(records), columns={"stated": "auto"}).sessions
+    assert ((sessions.due_s / 3600).tolist(), (sessions.leave_s / 3600).tolist()) == ([21, 50], [26, 50])
+
+
 def test_a_download_that_breaks_off_between_records_is_read_with_a_caution(imported):
     with pytest.warns(Caution, match="breaks off"):
         assert len(imported(json.dumps({"_items": RECORDS}).removesuffix("]}") + ",\n").sessions) == 2
