@@ -8,18 +8,18 @@ import numpy as np
 from evsched.model.errors import InputError
 from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S, Floats, Ints
-from evsched.readers.logs.amounts import read_energy_kwh
-from evsched.readers.logs.content import survey
+from evsched.readers.logs.columns.content import survey
+from evsched.readers.logs.columns.roles import assign_roles
+from evsched.readers.logs.formats.ocpi import cancelled
+from evsched.readers.logs.formats.source import read_source
 from evsched.readers.logs.imported import Imported
 from evsched.readers.logs.log import Log, Rejects
-from evsched.readers.logs.ocpi import cancelled
 from evsched.readers.logs.options import ROLES, ImportOptions
 from evsched.readers.logs.parks import read_parks
-from evsched.readers.logs.rates import read_rates
-from evsched.readers.logs.roles import assign_roles
 from evsched.readers.logs.screening import EPOCH, local_days, reject_outside_period, reject_unusable
-from evsched.readers.logs.source import read_source
-from evsched.readers.logs.times import Times, read_due_s, read_times
+from evsched.readers.logs.values.amounts import read_energy_kwh
+from evsched.readers.logs.values.rates import read_rates
+from evsched.readers.logs.values.times import Times, read_due_s, read_times
 from evsched.readers.sessions import NUMBER_COLUMNS
 from evsched.readers.tables.zones import find_zone, to_utc
 

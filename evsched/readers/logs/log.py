@@ -10,9 +10,9 @@ import pandas as pd
 
 from evsched.model.errors import Caution
 from evsched.model.units import Bools, Floats, Ints
-from evsched.readers.logs.content import BLANKS, Column
+from evsched.readers.logs.columns.content import BLANKS, Column
+from evsched.readers.logs.columns.roles import Roles
 from evsched.readers.logs.options import ImportOptions
-from evsched.readers.logs.roles import Roles
 from evsched.readers.tables.table import Table
 
 _PIECE_CELLS = 500_000

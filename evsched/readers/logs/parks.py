@@ -8,7 +8,7 @@ import numpy as np
 
 from evsched.model.cars import PARKS_TRIED
 from evsched.model.errors import InputError, unknown
-from evsched.readers.logs import ranking
+from evsched.readers.logs.columns import ranking
 from evsched.readers.logs.log import Log
 from evsched.readers.tables.table import name_key
 from evsched.readers.tables.table_files import read_table

@@ -9,9 +9,9 @@ import pandas as pd
 from evsched.model.errors import Caution
 from evsched.model.limits import MAX_DAYS, MAX_ENERGY_KWH
 from evsched.model.units import DAY_S, Floats
-from evsched.readers.logs.content import BLANKS
+from evsched.readers.logs.columns.content import BLANKS
 from evsched.readers.logs.log import Log
-from evsched.readers.logs.times import Times
+from evsched.readers.logs.values.times import Times
 from evsched.readers.tables.table import is_totals_label
 from evsched.readers.tables.zones import offsets_at
 

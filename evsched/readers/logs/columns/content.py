@@ -8,8 +8,8 @@ from enum import Enum, auto
 import numpy as np
 
 from evsched.model.units import DAY_S, Floats
-from evsched.readers.logs.durations import parse_clocks, parse_durations
-from evsched.readers.logs.vocabulary import meanings
+from evsched.readers.logs.columns.durations import parse_clocks, parse_durations
+from evsched.readers.logs.columns.vocabulary import meanings
 from evsched.readers.tables.numbers import decimal_mark, parse_numbers
 from evsched.readers.tables.table import Table
 from evsched.readers.tables.timestamps import DATE_ORDERS, parse_timestamps

@@ -7,10 +7,10 @@ import numpy as np
 
 from evsched.model.errors import Caution
 from evsched.model.units import HOUR_S, Floats
-from evsched.readers.logs.content import UNIT_IN_CELL
+from evsched.readers.logs.columns.content import UNIT_IN_CELL
+from evsched.readers.logs.columns.vocabulary import unit_in
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import ENERGY_UNITS, POWER_UNITS
-from evsched.readers.logs.vocabulary import unit_in
 from evsched.readers.tables.numbers import decimal_mark, doubtful_number, parse_numbers
 
 # No ordinary session reaches these in kWh and kW, and nearly all do in Wh and W.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evsched.readers.logs.durations import parse_clocks, parse_durations
+from evsched.readers.logs.columns.durations import parse_clocks, parse_durations
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evsched.readers.logs.content import Column, Kind, rough_numbers
-from evsched.readers.logs.vocabulary import unit_in
+from evsched.readers.logs.columns.content import Column, Kind, rough_numbers
+from evsched.readers.logs.columns.vocabulary import unit_in
 
 Rank = Callable[[Column], float]
 

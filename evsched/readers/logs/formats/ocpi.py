@@ -5,7 +5,7 @@ from typing import Any, TypeGuard
 import numpy as np
 
 from evsched.model.units import Bools
-from evsched.readers.logs.json_records import Record
+from evsched.readers.logs.formats.json_records import Record
 from evsched.readers.tables.table import Table
 
 _START, _END = "start_date_time (UTC)", "end_date_time (UTC)"

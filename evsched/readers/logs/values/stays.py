@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from evsched.model.units import Floats
-from evsched.readers.logs.amounts import typical_value
-from evsched.readers.logs.content import Kind
-from evsched.readers.logs.durations import parse_durations
+from evsched.readers.logs.columns.content import Kind
+from evsched.readers.logs.columns.durations import parse_durations
+from evsched.readers.logs.columns.vocabulary import unit_in
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import DURATION_UNITS
-from evsched.readers.logs.vocabulary import unit_in
+from evsched.readers.logs.values.amounts import typical_value
 from evsched.readers.tables.numbers import parse_numbers
 
 # The typical stay lies between a quarter of an hour and 16 hours, which tells its unit.

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from evsched.model.errors import InputError
-from evsched.readers.logs.json_records import Record, read_records
-from evsched.readers.logs.ocpi import cdr_fields, is_cdr
+from evsched.readers.logs.columns.vocabulary import is_column_name
+from evsched.readers.logs.formats.json_records import Record, read_records
+from evsched.readers.logs.formats.ocpi import cdr_fields, is_cdr
 from evsched.readers.logs.options import ImportOptions
-from evsched.readers.logs.vocabulary import is_column_name
 from evsched.readers.tables.numbers import number_text
 from evsched.readers.tables.table import Table, build_table
 from evsched.readers.tables.table_files import Layout, is_json, open_file, parse_table, read_table

@@ -9,11 +9,11 @@ import numpy as np
 
 from evsched.model.errors import Caution, InputError
 from evsched.model.units import DAY_S, Floats
-from evsched.readers.logs import ranking
-from evsched.readers.logs.durations import parse_clocks
+from evsched.readers.logs.columns import ranking
+from evsched.readers.logs.columns.durations import parse_clocks
 from evsched.readers.logs.log import Log
-from evsched.readers.logs.site_zone import find_site_zone, zone_offsets
-from evsched.readers.logs.stays import read_charging_s, read_stay_s
+from evsched.readers.logs.values.site_zone import find_site_zone, zone_offsets
+from evsched.readers.logs.values.stays import read_charging_s, read_stay_s
 from evsched.readers.tables.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
 from evsched.readers.tables.zones import find_zone, fixed_offset_s
 

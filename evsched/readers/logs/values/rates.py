@@ -4,10 +4,10 @@ import numpy as np
 
 from evsched.model.limits import MAX_DAYS, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.units import DAY_S, HOUR_S, Floats
-from evsched.readers.logs.amounts import read_power_kw
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import DEFAULT_MAX_KW, DEFAULT_MIN_KW
-from evsched.readers.logs.times import Times
+from evsched.readers.logs.values.amounts import read_power_kw
+from evsched.readers.logs.values.times import Times
 
 # A time spent charging that would mean more than this is a fault in the log.
 _CREDIBLE_KW = 1_000.0

@@ -6,9 +6,9 @@ import numpy as np
 
 from evsched.model.errors import InputError, located, unknown
 from evsched.model.units import HOUR_S
-from evsched.readers.logs import ranking
-from evsched.readers.logs.content import Column, Kind, rough_numbers, rough_times
-from evsched.readers.logs.ranking import CHARGING_ONLY, DATED, Rank
+from evsched.readers.logs.columns import ranking
+from evsched.readers.logs.columns.content import Column, Kind, rough_numbers, rough_times
+from evsched.readers.logs.columns.ranking import CHARGING_ONLY, DATED, Rank
 from evsched.readers.tables.table import Table, name_key
 
 Roles = dict[str, Column]

@@ -1,0 +1,1 @@
+"""The formats that logs come in, each turned into a table."""

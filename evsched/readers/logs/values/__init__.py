@@ -1,0 +1,1 @@
+"""The times, energies and rates in a log's columns."""
