@@ -47,6 +47,10 @@ def run_command(*arguments):
     return CliRunner().invoke(main, ["run", *map(str, arguments)], catch_exceptions=False)
 
 
+def command(line):
+    return CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+
 def assert_same_runs(one, other):
     pd.testing.assert_frame_equal(
         one.runs.drop(columns="runtime_s"), other.runs.drop(columns="runtime_s"), check_exact=True

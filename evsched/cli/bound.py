@@ -39,17 +39,19 @@ def command(
     from tqdm import tqdm
 
     from evsched.experiment.bounds import bound_table, require_sound
-    from evsched.experiment.folder import claim_folder
     from evsched.experiment.traced_runs import read_traced_runs
+    from evsched.outputs.writer import Writer
     from evsched.readers.csv_files import write_csv
     from evsched.report.bounds import format_bounds
 
     runs = _picked(read_traced_runs(folder), strategies, seeds)
     require_sound(runs)
-    claim_folder(folder, None)
+    writer = Writer(folder)
+    writer.claim(["bound.csv"])
     bounds = bound_table(tqdm(runs, unit="run", leave=False, disable=None), time_limit, alone=alone)
     click.echo(format_bounds(bounds))
-    write_csv(bounds, folder / "bound.csv")
+    with writer.writing() as draft:
+        write_csv(bounds, draft / "bound.csv")
     click.echo(f"\nThe bound of each run is in {folder / 'bound.csv'}")
 
 

@@ -1,5 +1,6 @@
 """`evsched fit`."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,9 +40,14 @@ def command(sessions: Path, out: Path | None, holdout: bool, first_day: str | No
         raise InputError(f"{out}: the model would replace the sessions; give --out another file.")
 
     from evsched.analysis.fit import fit_demand, history_of
-    from evsched.readers.demand import write_demand
+    from evsched.readers.demand import is_unedited_model, write_demand
     from evsched.readers.sessions import read_sessions
 
+    if out and os.path.isfile(out) and out.stat().st_size and not is_unedited_model(out):  # noqa: PTH113
+        raise InputError(
+            f"{out}: this is not a demand model as `evsched fit` wrote it, and was left as it is; "
+            "move it, or give --out another file."
+        )
     history = history_of(read_sessions(sessions), _WEEKDAYS.index(first_day) if first_day else None)
     demand = fit_demand(history)
     report = _holdout_report(history) if holdout else None

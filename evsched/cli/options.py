@@ -79,11 +79,11 @@ def out_option(default: str) -> Callable[[Command], Command]:
 
 
 def default_out(config: str | None) -> Path:
-    """out/ and the config's name; but the config.yaml of an output folder runs in that folder."""
-    from evsched.experiment.folder import is_leftover
+    """out/ and the config's name; but the unedited config.yaml of an output folder runs in that folder."""
+    from evsched.experiment.folder import is_stored_config
 
     path = Path(config or "run")
-    return path.parent if is_leftover(path) else OUT / path.stem
+    return path.parent if is_stored_config(path) else OUT / path.stem
 
 
 def scenario_changes(assignments: Sequence[str], **flags: object) -> dict[str, object]:

@@ -71,13 +71,18 @@ def command(
         )
         return
     out = out or options.OUT / "tables"
-    reproductions, results = run_tables(tables, given, Execution(out, jobs, fresh, scheduler))
+    suffixes = [suffix for suffix, wanted in ((".md", markdown), (".tex", latex)) if wanted]
+    reproductions, results = run_tables(tables, given, Execution(out, jobs, fresh, scheduler), suffixes)
     flags = [*(f"--strategy={name}" for name in strategies), *[f"--seeds={seeds}"] * (seeds is not None)]
     flags += ["--markdown"] * markdown + ["--latex"] * latex
-    write_tables(reproductions, results, out, ["evsched", "table", *names, *flags])
+    markup = {
+        found.table.file_stem + suffix: _markup(found, suffix)
+        for found in reproductions
+        for suffix in suffixes
+    }
+    write_tables(reproductions, results, out, ["evsched", "table", *names, *flags], markup)
     for found in reproductions:
         sheets = _sheets(found)
-        _write_markup(sheets, out / found.table.file_stem, markdown, latex)
         for sheet in sheets if len(tables) == 1 else sheets[:1]:
             click.echo(as_text(sheet) + "\n")
     for caution in cautions(results.runs):
@@ -96,10 +101,7 @@ def _sheets(found: Reproduction) -> list[Sheet]:
     return sheets if found.comparisons.empty else [*sheets, paired_sheet(found.comparisons)]
 
 
-def _write_markup(sheets: list[Sheet], stem: Path, markdown: bool, latex: bool) -> None:
-    from evsched.readers.csv_files import write_text
+def _markup(found: Reproduction, suffix: str) -> str:
     from evsched.report.markup import as_latex, as_markdown
 
-    for wanted, suffix, render in ((markdown, ".md", as_markdown), (latex, ".tex", as_latex)):
-        if wanted:
-            write_text("\n".join(map(render, sheets)), stem.with_suffix(suffix))
+    return "\n".join(map(as_markdown if suffix == ".md" else as_latex, _sheets(found)))

@@ -1,80 +1,86 @@
-"""The output folder: making sure that it can be written, and replacing its files as one set."""
+"""The output folder of some runs: the files that they write there, and those that they outdate."""
 
-import re
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from evsched.experiment.recipe import CONFIG_NAME, HEADING, Recipe
+import yaml
+
+from evsched.experiment.config import Config, load_config
+from evsched.experiment.keys import run_keys
+from evsched.experiment.recipe import Recipe, config_text
 from evsched.experiment.store import STORE_NAME, Store
+from evsched.experiment.task import Task
+from evsched.experiment.traces import TRACE_TABLES
 from evsched.model.errors import InputError
+from evsched.model.names import short_name
+from evsched.outputs.writer import CONFIG_NAME, Writer
+from evsched.readers.csv_files import read_csv
 
-# What a command may have left that would pass as part of the next one's output, and how to tell it from a
-# user's own file of that name.
-_LEFTOVERS = {
-    CONFIG_NAME: re.escape(HEADING.encode()),
-    "cars.csv": rb"^\W*scenario,strategy,seed,",
-    "charging.csv": rb"^\W*scenario,strategy,seed,",
-    "sun.csv": rb"^\W*scenario,seed,",
-    "sweep.csv": rb"^.*scenario,strategy,",
-    "best.json": rb'"fresh_seeds"',
-    "tables.json": rb'"command": "evsched table',
-    "bound.csv": rb"^\W*scenario,",
-    "report.html": rb'name="generator" content="evsched',
-}
-_TABLES = ("summary", "runs", "comparisons", "cables", "delays", "cars", "charging", "sun")
-_OUTPUTS = (CONFIG_NAME, STORE_NAME, *(f"{table}.csv" for table in _TABLES))
-_DRAFT = ".draft"
+TABLES = ("summary", "runs", "comparisons", "cables", "delays")
+
+_WRITING_S = 2  # between the last table and the config of one command, with room for coarse clocks
 
 
-def claim_folder(folder: Path, recipe: Recipe | None) -> None:
-    """Make the folder. Refuse it if it cannot be written, or if that would destroy a file of the user's."""
-    with _explaining(folder):
-        inputs = {path.resolve() for path in recipe.originals} if recipe else set()
-        for path in (folder / name for name in _OUTPUTS):
-            own_config = recipe and path.name == CONFIG_NAME and path.is_file() and not is_leftover(path)
-            if own_config or path.is_dir() or path.resolve() in inputs:
-                raise InputError(f"{path}: the output would replace this; move it or choose another --out.")
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+def results_writer(
+    folder: Path, recipe: Recipe | None = None, keeps: Callable[[str], bool] = lambda name: False
+) -> Writer:
+    """New results outdate all of evsched's earlier files, but for those whose names it `keeps`."""
+    inputs = recipe.originals if recipe else ()
+    return Writer(folder, inputs, outdates=lambda name: not keeps(name), vouches_for=_is_as_written)
 
 
-@contextmanager
-def replacing_outputs(folder: Path, store: Store) -> Iterator[Path]:
-    """A folder to write into. Only when that has succeeded do its files replace the earlier output."""
-    draft = folder / _DRAFT
-    with store.locked(), _explaining(folder):
-        shutil.rmtree(draft, ignore_errors=True)
-        draft.mkdir()
-        try:
-            yield draft
-            for name in _LEFTOVERS:
-                if is_leftover(folder / name):
-                    (folder / name).unlink()
-            for file in [path for path in draft.rglob("*") if path.is_file()]:
-                target = folder / file.relative_to(draft)
-                target.parent.mkdir(parents=True, exist_ok=True)
-                file.replace(target)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+def claim_folder(folder: Path, recipe: Recipe | None, trace: bool = False, more: Iterable[str] = ()) -> None:
+    """Make the folder, or refuse it if the results and `more` files could not be written there."""
+    tables = (*TABLES, *TRACE_TABLES) if trace else TABLES
+    names = [*(recipe.files if recipe else ()), *(f"{table}.csv" for table in tables), *more]
+    results_writer(folder, recipe).claim(names)
 
 
-def is_leftover(path: Path) -> bool:
-    """Whether this is a file that an earlier command wrote."""
-    if path.name not in _LEFTOVERS or not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return re.search(_LEFTOVERS[path.name], file.read(2**16)) is not None
+def is_stored_config(path: Path) -> bool:
+    """Whether this is the config.yaml of an output folder, as evsched wrote it."""
+    return path.name == CONFIG_NAME and results_writer(path.parent).owns(CONFIG_NAME)
 
 
-@contextmanager
-def _explaining(folder: Path) -> Iterator[None]:
+def _is_as_written(path: Path) -> bool:
+    """For a folder without a list of files: the config has our layout, and makes the runs beside it."""
     try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot write to this output folder ({error.strerror or error}); "
-            "make that possible, or choose another --out."
-        ) from None
+        content = path.read_bytes()
+        if content != config_text(yaml.safe_load(content)).encode():
+            return False
+        with warnings.catch_warnings(action="ignore"):
+            return _makes_the_runs(load_config(path), path)
+    except (InputError, yaml.YAMLError, KeyError):
+        return False
+
+
+def _makes_the_runs(config: Config, path: Path) -> bool:
+    runs = read_csv(path.with_name("runs.csv"), ["scenario", "strategy"])
+    tasks = _tasks_of(config, path.parent)
+    if set(runs["seed"]) != set(config.seeds) or config.trace != path.with_name("cars.csv").exists():
+        return False
+    labels = {(task.scenario.name, short_name(task.strategy)) for task in tasks}
+    if tasks and labels != set(zip(runs["scenario"], runs["strategy"], strict=True)):
+        return False
+    # Where panels exceed their cable, the runs have other keys now than they were stored under.
+    nodes = [node for scenario in {task.scenario for task in tasks} for node in scenario.grid.nodes]
+    if tasks and path.with_name(STORE_NAME).exists() and all(n.solar_kw <= n.cable_kw for n in nodes):
+        keys = set(run_keys(tasks))
+        return keys == Store(path.with_name(STORE_NAME)).find(keys).keys()
+    return (
+        path.stat().st_mtime <= max(file.stat().st_mtime for file in path.parent.glob("*.csv")) + _WRITING_S
+    )
+
+
+def _tasks_of(config: Config, folder: Path) -> list[Task]:
+    """None for a search, whose points are not in its config."""
+    # These modules write their results through this one.
+    from evsched.experiment.study import tasks_of
+    from evsched.experiment.sweep.config import read_sweep
+    from evsched.experiment.sweep.points import Space
+
+    if config.sweep is None:
+        return tasks_of(config)
+    space = Space(read_sweep(config, folder))
+    points = [] if space.searches else space.grid()
+    return [Task(point.scenario, point.strategy, seed) for point in points for seed in config.seeds]

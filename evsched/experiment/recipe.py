@@ -11,10 +11,10 @@ import yaml
 from evsched.experiment.config import Config
 from evsched.experiment.scenario_config import FILE_KEYS
 from evsched.experiment.seeds import format_seeds
+from evsched.outputs.writer import CONFIG_NAME
 from evsched.readers.bundled import bundled
 from evsched.version import __version__
 
-CONFIG_NAME = "config.yaml"
 HEADING = "# Written by evsched: the settings of the results in this folder."
 
 
@@ -41,13 +41,16 @@ class Recipe:
                 files[copies[path]] = content
             container[key] = grids.get(path) or copies[path]
         stamped = {"version": __version__} | {k: v for k, v in settings.items() if k != "version" and v != {}}
-        text = HEADING + "\n" + yaml.safe_dump(stamped, sort_keys=False, allow_unicode=True)
-        return cls(files | {CONFIG_NAME: text.encode()}, tuple(copies))
+        return cls(files | {CONFIG_NAME: config_text(stamped).encode()}, tuple(copies))
 
     def write(self, folder: Path) -> None:
         for name, content in self.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
+
+
+def config_text(settings: object) -> str:
+    return HEADING + "\n" + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
 
 
 def _file_settings(settings: dict[str, Any]) -> Iterator[tuple[Any, str | int]]:

@@ -1,7 +1,8 @@
 """The results of some runs, as tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis.statistics import compare, summarise
-from evsched.experiment.folder import claim_folder, replacing_outputs
+from evsched.experiment.folder import TABLES, results_writer
 from evsched.experiment.recipe import Recipe
 from evsched.experiment.store import Store
 from evsched.experiment.task import DELAY_LADDER_S, Figures, Task
@@ -88,16 +89,24 @@ class Results:
         return pd.concat(self._trace_parts("sun"), ignore_index=True)
 
     def write(self, folder: str | PathLike[str]) -> None:
-        """Replace the output of any earlier command in `folder` by these tables and their config."""
-        folder = Path(folder)
-        claim_folder(folder, self._recipe)
-        with replacing_outputs(folder, self._store) as draft:
-            for name in ("summary", "runs", "comparisons", "cables", "delays"):
+        """Replace the output of any earlier command in `folder` by these tables and their config.
+
+        Raises InputError, and changes nothing, if a file of your own or one that you edited is in the way.
+        """
+        with self.writing(Path(folder)):
+            pass
+
+    @contextmanager
+    def writing(self, folder: Path, keeps: Callable[[str], bool] = lambda name: False) -> Iterator[Path]:
+        """Like `write`, with a folder for more files of the same set."""
+        with results_writer(folder, self._recipe, keeps).writing(self._store.locked()) as draft:
+            for name in TABLES:
                 write_csv(getattr(self, name), draft / f"{name}.csv")
             for name in TRACE_TABLES if self.traced else ():
                 write_csv(self._trace_parts(name), draft / f"{name}.csv")
             if self._recipe:
                 self._recipe.write(draft)
+            yield draft
 
     @cached_property
     def _groups(self) -> Iterable[list[Run]]:

@@ -55,7 +55,7 @@ def execute(
     if execution.out is None:
         store = Store.temporary()
     else:
-        claim_folder(execution.out, recipe)
+        claim_folder(execution.out, recipe, execution.trace)
         store = Store(execution.out / STORE_NAME)
     _warn_of_overload(tasks)
     keys = run_keys(tasks)

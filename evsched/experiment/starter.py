@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -19,15 +20,20 @@ _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 
 def write_starter(folder: Path) -> list[Path]:
-    """Write all four files, or none if one of them exists."""
+    """Write all four files, or none if one of them exists or cannot be written."""
     texts = {
         folder / f"{kind}.yaml": (DATA / "starter" / f"{kind}.yaml").read_text(encoding="utf-8")
         for kind in _SCHEMAS
     } | {folder / f"{kind}.schema.json": schema_text(kind) for kind in _SCHEMAS}
-    for path in filter(os.path.lexists, texts):
-        raise InputError(f"{path} exists, and nothing was written; name a new folder: evsched init my-site")
-    for path, text in texts.items():
-        write_text(text, path)
+    if taken := [path for path in texts if os.path.lexists(path)]:
+        raise InputError(
+            f"{taken[0]} exists, and nothing was written; name a new folder: evsched init my-site"
+        )
+    with ExitStack() as undo:
+        for path, text in texts.items():
+            write_text(text, path)
+            undo.callback(path.unlink)
+        undo.pop_all()
     return list(texts)
 
 

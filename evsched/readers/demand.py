@@ -1,6 +1,7 @@
 """The file of a fitted demand model. Every release must go on reading every earlier version of it."""
 
 import json
+import zlib
 from pathlib import Path
 from typing import Annotated
 
@@ -18,6 +19,7 @@ from evsched.readers.documents import Document, read_yaml, validate
 FORMAT = "evsched demand model"
 VERSION = 1
 
+_CHECKSUM = "# `evsched fit` replaces this file only while it is unedited. Checksum: "
 _EXAMPLE_RANGES = {
     "hour": (0, 24),
     "energy_kwh": (0, MAX_ENERGY_KWH),
@@ -69,6 +71,23 @@ def read_demand(path: Path | str) -> FittedDemand:
 
 def write_demand(demand: FittedDemand, description: str, path: Path | str) -> None:
     """Write YAML, or JSON if the file's name asks for it. `read_demand` reads both."""
+    write_text(_text(demand, description, Path(path)), path)
+
+
+def is_unedited_model(path: Path) -> bool:
+    """Whether a file is a demand model as `write_demand` wrote it."""
+    try:
+        with path.open("rb") as file:
+            if FORMAT.encode() not in file.read(100):
+                return False
+        expected = _text(read_demand(path), str(read_yaml(path).data.get("description")), path)
+        # A JSON model has no checksum, nor has one from evsched 0.1.0. There, only the layout can tell.
+        return path.read_bytes() in (expected.encode(), expected.rsplit(_CHECKSUM, 1)[0].encode())
+    except (OSError, InputError):
+        return False
+
+
+def _text(demand: FittedDemand, description: str, path: Path) -> str:
     examples = np.column_stack([getattr(demand, column) for column in _EXAMPLE_RANGES])
     head = {"format": FORMAT, "version": VERSION, "description": description, "spread": demand.spread}
     days = {
@@ -79,9 +98,8 @@ def write_demand(demand: FittedDemand, description: str, path: Path | str) -> No
         }
         for row, kind in enumerate(DAY_KINDS)
     }
-    if Path(path).suffix.lower() == ".json":
-        write_text(json.dumps(head | days, ensure_ascii=False) + "\n", path)
-        return
+    if path.suffix.lower() == ".json":
+        return json.dumps(head | days, ensure_ascii=False) + "\n"
     lines = [yaml.safe_dump(head, allow_unicode=True, sort_keys=False, width=1000).strip()]
     for kind, day in days.items():
         lines += [f"{kind}:", "  # The mean number of arrivals in each hour from midnight."]
@@ -92,7 +110,8 @@ def write_demand(demand: FittedDemand, description: str, path: Path | str) -> No
         ]
         lines += ["  examples:" if day["examples"] else "  examples: []"]
         lines += [f"    - {example}" for example in day["examples"]]
-    write_text("\n".join(lines) + "\n", path)
+    text = "\n".join(lines) + "\n"
+    return f"{text}{_CHECKSUM}{zlib.crc32(text.encode()):08x}\n"
 
 
 def _require_version(document: Document) -> None:

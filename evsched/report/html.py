@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from evsched.analysis.statistics import cautions
-from evsched.model.errors import InputError
+from evsched.outputs.writer import Writer
 from evsched.readers.csv_files import write_text
 from evsched.report.figures.export import inline, render
 from evsched.report.page.compose import compose
@@ -18,7 +18,7 @@ from evsched.report.page.parts import Chart, Page
 from evsched.report.sheet import counted
 from evsched.version import __version__
 
-_SIGNATURE = b'name="generator" content="evsched'
+_PAGE_NAME = "report.html"
 _LONGEST_STEM = 80
 
 
@@ -31,18 +31,21 @@ class Written:
 
 def write_report(path: Path, formats: Sequence[str] = (), focus: Focus | None = None) -> Written:
     """Write the page into the output folder at `path`, and each figure in each of `formats`."""
-    folder, target = read_folder(path), path / "report.html"
-    _require_ours(target)
+    folder, writer = read_folder(path), Writer(path)
     page = compose(folder, focus or Focus())
     charts = [block for section in page.sections for block in section.blocks if isinstance(block, Chart)]
-    drawings = {}
-    for chart, stem in zip(charts, file_stems([chart.name for chart in charts]), strict=True):
-        images = render(chart.draw, stem, ["svg", *formats])
-        drawings[chart] = Markup(inline(images["svg"]))  # matplotlib has escaped the text in it
-        for kind in formats:
-            _write_figure(images[kind], path / "figures" / f"{stem}.{kind}")
-    write_text(_html(folder, page, drawings), target)
-    return Written(page.answer.sentence, target, path / "figures")
+    stems = file_stems([chart.name for chart in charts])
+    writer.claim([_PAGE_NAME, *(f"figures/{stem}.{kind}" for stem in stems for kind in formats)])
+    with writer.writing() as draft:
+        (draft / "figures").mkdir()
+        drawings = {}
+        for chart, stem in zip(charts, stems, strict=True):
+            images = render(chart.draw, stem, ["svg", *formats])
+            drawings[chart] = Markup(inline(images["svg"]))  # matplotlib has escaped the text in it
+            for kind in formats:
+                (draft / "figures" / f"{stem}.{kind}").write_bytes(images[kind])
+        write_text(_html(folder, page, drawings), draft / _PAGE_NAME)
+    return Written(page.answer.sentence, path / _PAGE_NAME, path / "figures")
 
 
 def file_stems(names: Sequence[str]) -> list[str]:
@@ -77,19 +80,3 @@ def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
         cautions=[text[0].upper() + text[1:] for text in cautions(folder.runs)],
         version=__version__,
     )
-
-
-def _require_ours(target: Path) -> None:
-    try:
-        if target.exists() and _SIGNATURE not in target.read_bytes()[:1000]:
-            raise InputError(f"{target}: evsched did not write this file, and will not replace it; move it.")
-    except OSError as error:
-        raise InputError(f"{target}: cannot be replaced ({error.strerror}); move it.") from None
-
-
-def _write_figure(image: bytes, path: Path) -> None:
-    try:
-        path.parent.mkdir(exist_ok=True)
-        path.write_bytes(image)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); make room for it.") from None

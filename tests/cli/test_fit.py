@@ -47,3 +47,28 @@ def test_bad_input_exits_2_and_writes_nothing(fit, tmp_path, arguments, message)
     assert result.exit_code == 2
     assert message in result.stderr
     assert [path.read_text()[:3] for path in tmp_path.iterdir()] == ["id,"]
+
+
+@pytest.mark.parametrize("name", ["demand.yaml", "demand.json"])
+def test_an_earlier_model_is_replaced(fit, tmp_path, name):
+    assert [fit("--out", name, days=days).exit_code for days in (14, 21)] == [0, 0]
+    assert "on 21 days" in (tmp_path / name).read_text()
+
+
+@pytest.mark.parametrize(
+    ("change", "status"),
+    [
+        (lambda model: "cable_kw: 25\n", 2),
+        (lambda model: model + "# as agreed\n", 2),
+        (lambda model: model.replace("spread: 0.", "spread: 0.00"), 2),
+        (lambda model: model[: model.rindex("#")], 0),  # as 0.1.0 wrote it
+        (lambda model: "", 0),
+    ],
+)
+def test_only_an_unedited_model_is_replaced(fit, tmp_path, change, status):
+    fit("--out", "my.yaml")
+    path = tmp_path / "my.yaml"
+    path.write_text(text := change(path.read_text()))
+    result = fit("--out", "my.yaml")
+    assert (result.exit_code, "my.yaml: " in result.stderr) == (status, status == 2)
+    assert (path.read_text() == text) == (status == 2)

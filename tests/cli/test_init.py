@@ -7,6 +7,7 @@ import pytest
 import yaml
 
 from evsched.experiment.config import ConfigFile
+from evsched.model.errors import InputError
 from evsched.model.strategy import SETTINGS
 from evsched.readers.bundled import bundled
 from tests.report.pages import invoke
@@ -56,3 +57,14 @@ def test_the_config_schema_has_the_keys_of_strategies_and_sweeps():
     assert {"target", "removal", "cable_scale"} <= found["properties"]["sweep"]["anyOf"][0][
         "properties"
     ].keys()
+
+
+def test_a_failure_leaves_no_half_of_the_files(monkeypatch):
+    def fill_the_disk(text, path):
+        if path.suffix == ".json":
+            raise InputError("No space left on device")
+        write(path, text)
+
+    monkeypatch.setattr("evsched.experiment.starter.write_text", fill_the_disk)
+    invoke("init", status=2)
+    assert contents(".") == {}

@@ -98,26 +98,13 @@ def test_a_folder_reruns_after_it_and_its_inputs_have_moved():
         assert Path("again", name).read_text() == Path("moved", name).read_text()
 
 
-def test_an_earlier_trace_does_not_stay_but_the_users_files_do():
-    run_sessions(trace=True, out="out")
-    (
-        write("out/notes.txt", "mine"),
-        write("out/report.html", "mine"),
-        write("out/bound.csv", "scenario,seed\n"),
-    )
-    run_sessions(cable_kw=20, out="out")
-    left = {path.name for path in Path("out").iterdir()}
-    assert not left & {"cars.csv", "charging.csv", "sun.csv", "bound.csv", ".draft"}
-    assert left >= {"notes.txt", "report.html"}
-
-
 def test_the_output_never_replaces_an_input():
     write("a/config.yaml", "version: 0.1.0\nseeds: 1"), write("b/cars.csv", TWO_CARS)
     before = contents(".")
     with pytest.raises(InputError, match=r"config\.yaml: the output would replace"):
         quietly("a/config.yaml", out="a")
     with pytest.raises(InputError, match=r"cars\.csv: the output would replace"):
-        quietly(sessions="b/cars.csv", out="b")
+        quietly(sessions="b/cars.csv", out="b", trace=True)
     assert contents(".") == before
 
 

@@ -133,7 +133,7 @@ def test_a_folder_without_results(tmp_path, files, message):
 @pytest.mark.parametrize(
     ("kind", "files", "flags", "message"),
     [
-        ("odd", {"report.html": "<p>mine"}, [], "will not replace"),
+        ("odd", {"report.html": "<p>mine"}, [], "would replace"),
         ("odd", {"cars.csv": "id\n"}, [], "cars.csv: not a trace"),
         ("odd", {}, ["--seed=9"], "unknown seed 9"),
         ("odd", {}, ["--scenario=x"], "unknown scenario"),

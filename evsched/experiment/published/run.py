@@ -1,11 +1,13 @@
 """Simulating the rows of published tables, and writing what came out."""
 
 import json
+import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from evsched.experiment.config import load_config
+from evsched.experiment.folder import claim_folder
 from evsched.experiment.published.results import BASELINE, Reproduction, reproduce
 from evsched.experiment.published.tables import Row, Table
 from evsched.experiment.results import Results
@@ -22,11 +24,13 @@ from evsched.version import __version__
 
 RECORD_NAME = "tables.json"
 
+_TABLE_FILE = re.compile(r"(C|table)\d+\.\w+")
+
 
 def run_tables(
-    tables: Sequence[Table], seeds: Sequence[int] | None, execution: Execution
+    tables: Sequence[Table], seeds: Sequence[int] | None, execution: Execution, markup: Sequence[str] = ()
 ) -> tuple[list[Reproduction], Results]:
-    """Simulate each row once, however many tables have it."""
+    """Simulate each row once, however many tables have it. `markup` has suffixes such as ".md"."""
     plan = seeds_by_row(tables, seeds)
     count = sum(map(len, plan.values()))
     if count > MAX_RUNS:
@@ -35,17 +39,21 @@ def run_tables(
     strategies = {row: parse_strategy(row.strategy) for row in plan}
     tasks = [Task(scenarios[row.scenario], strategies[row], seed) for row in plan for seed in plan[row]]
     baseline = BASELINE if all(Row(name, BASELINE) in plan for name in scenarios) else None
+    if execution.out is not None:
+        names = [table.file_stem + suffix for table in tables for suffix in (".csv", *markup)]
+        claim_folder(execution.out, None, more=[*names, RECORD_NAME])
     results = execute(tasks, execution, baseline=baseline)
     return [reproduce(table, results.runs, seeds) for table in tables], results
 
 
 def write_tables(
-    reproductions: Sequence[Reproduction], results: Results, folder: Path, command: Sequence[str]
+    reproductions: Sequence[Reproduction],
+    results: Results,
+    folder: Path,
+    command: Sequence[str],
+    markup: Mapping[str, str] | None = None,
 ) -> None:
-    """The usual output folder, a CSV file for each table, and a record of how to repeat it."""
-    results.write(folder)
-    for found in reproductions:
-        write_csv(found.rows, folder / f"{found.table.file_stem}.csv")
+    """The usual output folder, a CSV file for each table, `markup` by file name, and how to repeat it."""
     seeds = results.runs.groupby(["scenario", "strategy"], sort=False)["seed"].agg(list)
     record = {
         "command": shlex.join(command),
@@ -56,7 +64,17 @@ def write_tables(
         ],
         "seeds": {" ".join(row): format_seeds(used) for row, used in zip(seeds.index, seeds, strict=True)},
     }
-    write_text(json.dumps(record, indent=2) + "\n", folder / RECORD_NAME)
+    stems = {found.table.file_stem for found in reproductions}
+
+    def is_of_another_table(name: str) -> bool:
+        return _TABLE_FILE.fullmatch(name) is not None and Path(name).stem not in stems
+
+    with results.writing(folder, keeps=is_of_another_table) as draft:
+        for found in reproductions:
+            write_csv(found.rows, draft / f"{found.table.file_stem}.csv")
+        for name, text in (markup or {}).items():
+            write_text(text, draft / name)
+        write_text(json.dumps(record, indent=2) + "\n", draft / RECORD_NAME)
 
 
 def seeds_by_row(tables: Sequence[Table], seeds: Sequence[int] | None = None) -> dict[Row, Sequence[int]]:

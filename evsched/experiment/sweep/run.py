@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from evsched.analysis.statistics import KEYS
+from evsched.experiment.folder import claim_folder
+from evsched.experiment.recipe import Recipe
 from evsched.experiment.results import Results
 from evsched.experiment.runner import Execution, Task, execute
 from evsched.experiment.sweep.best import choose, label, record
@@ -17,6 +19,9 @@ from evsched.experiment.sweep.points import Point, Space
 from evsched.experiment.sweep.search import search
 from evsched.model.names import short_name
 from evsched.readers.csv_files import write_csv, write_text
+
+_TABLE_NAME = "sweep.csv"
+_RECORD_NAME = "best.json"
 
 
 class Size(NamedTuple):
@@ -38,9 +43,9 @@ class SweepResults:
     simulated: int
 
     def write(self, folder: Path) -> None:
-        self.results.write(folder)
-        write_csv(self.table, folder / "sweep.csv")
-        write_text(json.dumps(self.best, indent=2, ensure_ascii=False) + "\n", folder / "best.json")
+        with self.results.writing(folder) as draft:
+            write_csv(self.table, draft / _TABLE_NAME)
+            write_text(json.dumps(self.best, indent=2, ensure_ascii=False) + "\n", draft / _RECORD_NAME)
 
 
 def size_of(sweep: Sweep) -> Size:
@@ -53,6 +58,8 @@ def size_of(sweep: Sweep) -> Size:
 def run_sweep(sweep: Sweep, execution: Execution) -> SweepResults:
     """A search relies on the store in `execution.out` not to simulate its points twice."""
     space = Space(sweep)
+    if execution.out is not None:
+        claim_folder(execution.out, Recipe.of(sweep.config), sweep.config.trace, [_TABLE_NAME, _RECORD_NAME])
     bench = _Bench(space, execution)
     points = space.completed(search(space, bench.costs)) if space.searches else space.grid()
     results = bench.measure(points, sweep.config.seeds)

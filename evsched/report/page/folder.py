@@ -11,6 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
+from evsched.outputs.ledger import is_part_of_results
 from evsched.readers.csv_files import read_csv
 
 AGAIN = "write the folder again with the command that made it."
@@ -57,7 +58,7 @@ class Folder:
         return list(self.summary["scenario"].unique())
 
     def has(self, *names: str) -> bool:
-        return all((self.path / name).is_file() for name in names)
+        return all(is_part_of_results(self.path / name) for name in names)
 
     def only(self, scenario: str) -> "Folder":
         tables = {name: getattr(self, name) for name in _COLUMNS}
@@ -85,7 +86,9 @@ class Folder:
 def read_folder(path: Path) -> Folder:
     _require_results(path)
     tables = {
-        name: _read(file, columns, _TEXT) if file.is_file() else pd.DataFrame(columns=[*KEYS, *columns])
+        name: _read(file, columns, _TEXT)
+        if is_part_of_results(file)
+        else pd.DataFrame(columns=[*KEYS, *columns])
         for name, columns in _COLUMNS.items()
         for file in [path / f"{name}.csv"]
     }
