@@ -11,9 +11,18 @@ from evsched.model.units import Floats
 
 DECIMAL_MARKS = (".", ",")
 
-_ZEROS = str.maketrans("123456789\xa0\u202f", "000000000  ")
+# The digit 0 of the full-width, Arabic, Persian, Devanagari and Thai scripts.
+_OTHER_ZEROS = (0xFF10, 0x0660, 0x06F0, 0x0966, 0x0E50)
+_TO_ASCII = {
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # Full-width letters and punctuation.
+    **{zero + digit: str(digit) for zero in _OTHER_ZEROS for digit in range(10)},
+    **dict.fromkeys((0xA0, 0x202F, 0x3000), " "),
+    **str.maketrans("\u066b\u066c\u060c", ".',"),  # Arabic decimal mark, thousands mark and comma.
+    **dict.fromkeys((0x200B, 0x200E, 0x200F, 0x061C), ""),  # Invisible marks, as of the writing direction.
+}
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _ONES = str.maketrans("23456789", "1" * 8)
-_GAPS = " \xa0\u202f\u2009'\u2019"
+_GAPS = " \u2009'\u2019"
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -30,6 +39,11 @@ _TO_PLAIN = {
 }
 
 
+def plain_digits(text: str) -> str:
+    """The text with ASCII in place of other scripts' digits, and of full-width letters and punctuation."""
+    return text if text.isascii() else text.translate(_TO_ASCII)
+
+
 def parse_numbers(cells: Sequence[str], decimal: str = ".") -> Floats:
     """The numbers in `cells`, with NaN wherever there is none."""
     if decimal == "." and "_" not in "".join(cells):
@@ -44,6 +58,7 @@ def parse_numbers(cells: Sequence[str], decimal: str = ".") -> Floats:
 
 def parse_number(cell: str, decimal: str = ".") -> float:
     """The finite number in `cell`, or NaN."""
+    cell = plain_digits(cell)
     value = float(cell.translate(_TO_PLAIN[decimal])) if _NUMBER[decimal].fullmatch(cell) else math.nan
     return value if math.isfinite(value) else math.nan
 
@@ -55,7 +70,7 @@ def number_text(value: float) -> str:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that most of the telling cells show: 1,5 and 1.234,5 tell, 12 and 1,234 do not."""
+    """The decimal mark that most cells use, or None. 1,5 and 1.234,5 show theirs; 12 and 1,234 do not."""
     votes = dict.fromkeys(DECIMAL_MARKS, 0)
     forms = Counter(_forms(list(cells)))
     for form, count in forms.items():
@@ -63,7 +78,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             votes[marks[0]] += count
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    # Where 1234 stands ungrouped, the mark in 1,234 does not group either.
+    # A column that writes 1234 does not group thousands, so the mark in its 1,234 is a decimal one.
     doubtful = doubtful_number(forms)
     if doubtful and any(len(form) > 3 and form.isdigit() for form in forms):
         return "," if "," in doubtful else "."
@@ -73,7 +88,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 def doubtful_number(cells: Iterable[str]) -> str | None:
     """The first cell, such as 1,234, whose value depends on the decimal mark."""
     for cell in cells:
-        if ("," in cell or "." in cell) and len(_marks_that_fit(cell)) == 2:
+        text = plain_digits(cell)
+        if ("," in text or "." in text) and len(_marks_that_fit(text)) == 2:
             return cell
     return None
 
@@ -84,13 +100,13 @@ def shapes(cells: Sequence[str]) -> list[str]:
 
 
 def _forms(cells: Sequence[str]) -> list[str]:
-    """Like shapes, but a leading 0 still shows."""
+    """The cells with every digit but 0 made 1, since 0,123 has a decimal comma and 1,123 may not."""
     return _translated(cells, _ONES)
 
 
 def _translated(cells: Sequence[str], table: dict[int, int]) -> list[str]:
-    parts = "\0".join(cells).translate(table).split("\0")
-    return parts if len(parts) == len(cells) else [cell.translate(table) for cell in cells]
+    parts = plain_digits("\0".join(cells)).translate(table).split("\0")
+    return parts if len(parts) == len(cells) else [plain_digits(cell).translate(table) for cell in cells]
 
 
 def _marks_that_fit(cell: str) -> list[str]:

@@ -16,7 +16,13 @@ from numpy.typing import NDArray
 
 from evsched.model.errors import InputError
 from evsched.model.units import Bools, Floats, Ints
-from evsched.readers.tables.numbers import decimal_mark, doubtful_number, number_text, parse_numbers
+from evsched.readers.tables.numbers import (
+    decimal_mark,
+    doubtful_number,
+    number_text,
+    parse_numbers,
+    plain_digits,
+)
 
 MAX_BYTES = 500_000_000
 MAX_ROWS = 5_000_000
@@ -77,7 +83,7 @@ class Table:
         return next((keys.index(key) for key in map(name_key, names) if key in keys), None)
 
     def where(self, keep: Bools) -> Table:
-        """Only these rows."""
+        """The table with only the rows for which `keep` is true."""
         if keep.all():
             return self
         lines = self.lines[keep]
@@ -88,7 +94,7 @@ class Table:
         return f"{self.source}, line {self.lines[row]}"
 
     def decimal_mark(self, cells: Sequence[str]) -> str | None:
-        """The mark of these cells, going by the rest of the table if need be. None if it is in doubt."""
+        """The decimal mark of these cells, or else that of the rest of the table. None if neither shows."""
         if mark := decimal_mark(cells):
             return mark
         doubtful = doubtful_number(cells)
@@ -109,7 +115,7 @@ class Table:
         decimal = decimal or self.decimal_mark(cells)
         if decimal is None:
             cell = str(doubtful_number(cells))
-            small, large = cell.replace(",", ".") + "0", re.sub("[.,]", "", cell)
+            small, large = plain_digits(cell).replace(",", ".") + "0", re.sub("[.,]", "", plain_digits(cell))
             raise InputError(
                 f"{self.place(cells.index(cell))}: {self.header[column]} {cell!r} may be "
                 f"{small} or {large}; write it in one of these ways."

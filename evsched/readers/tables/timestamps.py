@@ -12,8 +12,8 @@ import numpy as np
 
 from evsched.model.errors import InputError
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
-from evsched.readers.tables.numbers import decimal_mark, parse_numbers, shapes
-from evsched.readers.tables.timestamp_shapes import match_shape, month_number
+from evsched.readers.tables.numbers import decimal_mark, parse_numbers, plain_digits, shapes
+from evsched.readers.tables.timestamp_shapes import is_afternoon, match_shape, month_number
 from evsched.readers.tables.zones import fixed_offset_s, named_zone, to_utc
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
@@ -21,7 +21,7 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 _FIELDS = ("a", "b", "c", "year", "month", "day", "hour", "minute", "second")
 _BLOCK_ROWS = 50_000
 _YEARS = (1900, 2200)
-_MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
+_REIWA_YEAR_0 = 2018
 # The serial date of 1970-01-01 in a spreadsheet's two calendars.
 _SERIAL_1970, _SERIAL_1970_FROM_1904 = 25_569, 24_107
 # Plain numbers are dates only from 1990 to 2100, where the scales below cannot be confused.
@@ -77,7 +77,7 @@ def parse_timestamps(
             digits = digit_matrix(cells, rows)
             for name, values in _read_fields(match, digits).items():
                 fields[name][rows] = values
-            if zone := "/" in (match["zone"] or "") and not match["sign"] and named_zone(match["zone"]):
+            if not match["sign"] and "/" in (match["zone"] or "") and (zone := named_zone(match["zone"])):
                 zoned.append((rows, zone))
         else:
             numeric[rows] = shape.startswith("0")
@@ -93,7 +93,7 @@ def parse_timestamps(
 
 
 def group_by_shape(cells: Sequence[str]) -> Iterator[tuple[str, Ints]]:
-    """Shapes of a plausible length, with rows that have them; a block at a time, to save memory."""
+    """Each shape that could be a time, with the rows that have it. It may come again for later rows."""
     for start in range(0, len(cells), _BLOCK_ROWS):
         groups: defaultdict[str, list[int]] = defaultdict(list)
         for row, shape in enumerate(shapes(cells[start : start + _BLOCK_ROWS]), start):
@@ -104,8 +104,8 @@ def group_by_shape(cells: Sequence[str]) -> Iterator[tuple[str, Ints]]:
 
 
 def digit_matrix(cells: Sequence[str], rows: Ints) -> Ints:
-    """A row of digit values for each of these equally long cells."""
-    text = "".join([cells[row] for row in rows.tolist()]).encode("ascii", errors="replace")
+    """A matrix with a row for each of these cells of one shape, and the value of each digit in its place."""
+    text = plain_digits("".join([cells[row] for row in rows.tolist()])).encode("ascii", errors="replace")
     return (np.frombuffer(text, dtype=np.uint8) - ord("0")).reshape(len(rows), -1)  # type: ignore[return-value]
 
 
@@ -122,10 +122,12 @@ def _read_fields(match: re.Match[str], digits: Ints) -> dict[str, Floats | float
     fields["dotted"] = found.get("mark") == "."
     if "name" in found:
         fields["month"] = month_number(found["name"]) or np.nan
+    if "reiwa" in found:
+        fields["year"] = _REIWA_YEAR_0 + numbers["reiwa"]
     if "fraction" in found:
         fields["second"] = numbers["second"] + numbers["fraction"] / 10 ** len(found["fraction"])
-    if "half" in found:
-        hour, afternoon = numbers["hour"], found["half"].lower() == "p"
+    if half := found.get("half") or found.get("half_before"):
+        hour, afternoon = numbers["hour"], is_afternoon(half)
         fields["hour"] = np.where(hour <= 12, hour % 12 + 12 * afternoon, hour if afternoon else 99)
     if "sign" in found:
         offset_s = numbers["offset_h"] * HOUR_S + numbers.get("offset_min", 0) * 60
@@ -142,23 +144,44 @@ def _clock_s(fields: dict[str, Floats]) -> Floats:
 
 
 def _days(fields: dict[str, Floats], cells: Sequence[str], order: str | None) -> tuple[Floats, str | None]:
+    """Each cell's date in days since 1970, and the order taken for dates such as 03/04/2022."""
     days = _days_since_1970(fields["year"], fields["month"], fields["day"])
-    rows = np.flatnonzero(~np.isnan(fields["a"]))
-    if not len(rows):
-        return days, None
-    a, b, c = (fields[name][rows] for name in "abc")
-    parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
-    readings = {name: _days_since_1970(*parts[name]) for name in ([order] if order else parts)}
-    order = order or _find_order(readings, bool(fields["dotted"][rows].all()), cells, rows)
-    days[rows] = readings[order]
-    return days, order
+    rows, taken = np.flatnonzero(~np.isnan(fields["a"])), None
+    if len(rows):
+        a, b, c = (fields[name][rows] for name in "abc")
+        parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+        readings = {name: _days_since_1970(*parts[name]) for name in ([order] if order else parts)}
+        taken = order or _find_order(readings, bool(fields["dotted"][rows].all()), cells, rows)
+        days[rows] = readings[taken]
+    if order != "ymd" and (repaired := _unswapped(days, fields)) is not None:
+        if order is None:
+            row = int(np.argmax(np.abs(repaired - days) > 0))
+            cause = "day and month seem swapped in the dates with a day up to 12"
+            raise AmbiguousDatesError(f"{cause}, so {cells[row]!r} may have the day after the year", row)
+        days = repaired
+    return days, taken
+
+
+def _unswapped(days: Floats, fields: dict[str, Floats]) -> Floats | None:
+    """The dates with day and month exchanged where both are 12 or less, if the rows then follow far better.
+
+    A spreadsheet that expects the month first makes 3 July of 07/03, and leaves 13/03 alone.
+    """
+    exchanged = _days_since_1970(fields["year"], fields["day"], fields["month"])
+    real, fixed = ~np.isnan(days), np.isnan(exchanged)
+    repaired = np.where(fixed, days, exchanged)
+    if not (real & fixed).any() or len(np.unique(days[real & (repaired != days)])) < 3:
+        return None
+    leaps, repaired_leaps = (np.abs(np.diff(dates[real])).sum() for dates in (days, repaired))
+    return repaired if leaps > 5 * repaired_leaps else None
 
 
 def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str], rows: Ints) -> str:
+    """The order of day, month and year under which the cells are real dates. Refuses to guess."""
     real = {name: ~np.isnan(days) for name, days in readings.items()}
     only_dmy, only_mdy = (real["dmy"] & ~real["mdy"]).sum(), (real["mdy"] & ~real["dmy"]).sum()
     order = "mdy" if only_mdy > only_dmy else "dmy"
-    # 22-04-03 and 22-04-04 are sooner a day apart than a year.
+    # 22-04-03 and 22-04-04 are more likely a day apart than a year.
     both = real["ymd"] & real[order]
     if real["ymd"].sum() >= real[order].sum() and both.any():
         span, year_first_span = (np.ptp(readings[name][both]) for name in (order, "ymd"))
@@ -175,10 +198,12 @@ def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str],
 
 def _days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
-    real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(real, (year - _YEARS[0]) * 12 + month - 1, 0).astype(np.int64)
-    first, after = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
-    return np.where(real & (day <= after - first), first + day - 1, np.nan)
+    real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12)
+    months = ((year - 1970) * 12 + month - 1)[real].astype(np.int64).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day[real] - 1).astype(np.int64)
+    days = np.full(len(year), np.nan)
+    days[real] = np.where(dates.astype("datetime64[M]") == months, dates.astype(np.int64), np.nan)
+    return days
 
 
 def _read_numeric(cells: Sequence[str], rows: Ints, stamps: Timestamps, serial_1970: int) -> None:

@@ -1,14 +1,20 @@
 """Time zones: their names, and the way between a wall clock and UTC. Times are seconds since 1970."""
 
+from __future__ import annotations
+
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
 
 from evsched.model.errors import InputError, unknown
 from evsched.model.units import DAY_S, HOUR_S, Floats
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # Hours east of UTC. CST and BST are taken as American and British; IST has no usual meaning.
 _ABBREVIATIONS = {
@@ -28,8 +34,8 @@ _COMMON_ZONES = (
     *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles", "America/Anchorage"),
     *("Australia/Adelaide", "Australia/Sydney", "Pacific/Auckland"),
 )
-# Clocks change only at multiples of this.
-_STEP_S = 900.0
+# The years 1700 to 2250, in which every version of pandas can convert times.
+_RANGE_S = (-8_520_336_000, 8_835_955_200)
 
 
 def fixed_offset_s(name: str) -> float | None:
@@ -53,6 +59,7 @@ def find_zone(name: str) -> ZoneInfo:
 
 
 def named_zone(name: str) -> ZoneInfo | None:
+    """The zone of this IANA name in any letter case, or None."""
     known = _zone_names().get(name.strip().replace(" ", "_").casefold())
     return ZoneInfo(known) if known else None
 
@@ -64,17 +71,16 @@ def zone_with(utc_s: Floats, offset_s: Floats) -> ZoneInfo | None:
         return named_zone(f"Etc/GMT{-hours:+.0f}" if hours else "UTC")  # These names count westwards.
     for name in (*_COMMON_ZONES, "Asia/Kolkata", *sorted(_zone_names().values())):
         zone = ZoneInfo(name)
-        if _offset_at(utc_s[0], zone) == offset_s[0] and (offsets_at(utc_s, zone) == offset_s).all():
+        first_fits = datetime.fromtimestamp(utc_s[0], zone).utcoffset() == timedelta(seconds=offset_s[0])
+        if first_fits and (offsets_at(utc_s, zone) == offset_s).all():
             return zone
     return None
 
 
 def offsets_at(utc_s: Floats, zone: ZoneInfo) -> Floats:
     """How far the zone's clocks are ahead of UTC at each instant; NaN for NaN."""
-    offsets = _offsets_on_steps(utc_s, zone, DAY_S)
-    changing = offsets != _offsets_on_steps(utc_s + DAY_S, zone, DAY_S)
-    offsets[changing] = _offsets_on_steps(utc_s[changing], zone, _STEP_S)
-    return offsets
+    instants = _index(utc_s)
+    return _seconds(instants.tz_localize("UTC").tz_convert(zone).tz_localize(None)) - _seconds(instants)
 
 
 def to_utc(wall_s: Floats, zone: ZoneInfo, *, late: bool = False) -> Floats:
@@ -83,27 +89,27 @@ def to_utc(wall_s: Floats, zone: ZoneInfo, *, late: bool = False) -> Floats:
     A time that is shown twice is the first, or with `late` the second. A time that the clocks skip is read
     as if they had not yet been put forward.
     """
-    before, after = offsets_at(wall_s - DAY_S, zone), offsets_at(wall_s + DAY_S, zone)
-    utc_s = wall_s - before
-    near = np.flatnonzero(before != after)
-    fits_before = offsets_at(utc_s[near], zone) == before[near]
-    fits_after = offsets_at(wall_s[near] - after[near], zone) == after[near]
-    changed = near[fits_after & (late | ~fits_before)]
-    utc_s[changed] = wall_s[changed] - after[changed]
+    clocks = _index(wall_s)
+    summer, winter = (
+        _seconds(clocks.tz_localize(zone, np.full(len(clocks), dst), nonexistent="NaT").tz_convert(None))
+        for dst in (True, False)
+    )
+    utc_s = (np.maximum if late else np.minimum)(summer, winter) + wall_s % 1
+    skipped = np.isnan(utc_s)
+    utc_s[skipped] = wall_s[skipped] - offsets_at(wall_s[skipped] - DAY_S, zone)
     return utc_s
 
 
-def _offsets_on_steps(utc_s: Floats, zone: ZoneInfo, step_s: float) -> Floats:
-    steps, position = np.unique(np.floor(utc_s / step_s), return_inverse=True)
-    return np.array([_offset_at(step * step_s, zone) for step in steps.tolist()], dtype=np.float64)[position]
+def _index(seconds: Floats) -> pd.DatetimeIndex:
+    import pandas as pd  # A sessions file needs the names of zones, but not pandas.
+
+    known = (seconds >= _RANGE_S[0]) & (seconds <= _RANGE_S[1])
+    return pd.DatetimeIndex(np.where(known, np.floor(seconds), np.nan).astype("datetime64[s]"))
 
 
-def _offset_at(utc_s: float, zone: ZoneInfo) -> float:
-    try:
-        offset = datetime.fromtimestamp(utc_s, zone).utcoffset()
-    except (ValueError, OverflowError, OSError):
-        return np.nan
-    return offset.total_seconds() if offset else 0.0
+def _seconds(times: pd.DatetimeIndex) -> Floats:
+    seconds: Floats = (times.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+    return seconds
 
 
 @cache

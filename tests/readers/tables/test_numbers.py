@@ -32,3 +32,13 @@ def test_what_is_no_finite_number_is_nan(cell):
 
 def test_a_stored_number_never_looks_grouped():
     assert decimal_mark([number_text(1.234)]) == "."
+
+
+@pytest.mark.parametrize("zero", [0xFF10, 0x0660, 0x06F0])
+def test_digits_of_other_scripts_and_full_width_marks_are_read(zero):
+    script = {ord("0") + digit: zero + digit for digit in range(10)} | {
+        ord(c): ord(c) + 0xFEE0 for c in ",.-"
+    }
+    cells = [cell.translate(script) for cell in ("1.234,5", "-18,42", "7")]
+    assert decimal_mark(cells) == ","
+    assert parse_numbers(cells, ",").tolist() == [1234.5, -18.42, 7]

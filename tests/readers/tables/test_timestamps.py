@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from evsched.model.errors import InputError
+from evsched.readers.tables.timestamp_shapes import month_number
 from evsched.readers.tables.timestamps import AmbiguousDatesError, parse_timestamps
 from evsched.readers.tables.zones import find_zone, offsets_at, to_utc
 
@@ -33,6 +34,27 @@ INSTANT = datetime(2022, 3, 25, 16, 5, tzinfo=UTC).timestamp()
             "2022-03-25T17:05+01:00[Europe/Paris]",
         ),
         *("Fri Mar 25 2022 17:05:00 GMT+0100 (Central European Time)", "2022-03-25 18:05 UTC+2"),
+        *("2022-03-25-16:05:00", "2022-03-25_16-05-00", "25.03.2022 - 16:05", "25/03/2022@16:05"),
+        *(
+            "2022年3月25日 16:05",
+            "2022年03月25日(金) 午後4時5分",
+            "令和4年3月25日16時05分00秒",
+            "2022/3/25 下午4:05:00",
+        ),
+        *(
+            "2022年3月25日 星期五 16点05分",
+            "2022년 3월 25일 오후 4시 5분",
+            "2022. 3. 25. 오후 4:05:00",
+            "2022-03-25 1605",
+        ),
+        *(
+            "25 de marzo de 2022, 4:05 p. m.",
+            "sexta-feira, 25 de março de 2022 às 16:05",
+            "25 marca 2022 16:05",
+        ),
+        *("25. mars 2022 kl. 16.05", "25. maaliskuuta 2022 klo 16.05", "25 marzo 2022 alle ore 16:05"),
+        "2022/03/25 16:05".translate({code: code + 0xFEE0 for code in range(33, 127)} | {32: 0x3000}),
+        "25\u200f/3\u200f/2022 4:05 \u0645".translate({48 + digit: 0x660 + digit for digit in range(10)}),
         *("1648224300", "1648224300000", "1.6482243E+09", "44645.670138889", "44645,670138889"),
     ],
 )
@@ -75,6 +97,41 @@ def test_an_ambiguous_order_is_never_guessed(cells):
         parse_timestamps(cells)
 
 
+@pytest.mark.parametrize(
+    ("name", "month"),
+    [
+        ("ene", 1),
+        ("mar", 3),
+        ("marrask", 11),
+        ("giu", 6),
+        ("out", 10),
+        ("paź", 10),
+        ("Ağu", 8),
+        ("jui", None),
+    ],
+)
+def test_months_in_other_languages(name, month):
+    assert month_number(name) == month
+
+
+@pytest.mark.parametrize("untouched", ["2024-03-{}", "{}/03/2024"])
+def test_day_and_month_swapped_by_a_spreadsheet_are_noticed_and_repaired_on_request(untouched):
+    cells = [f"2024-{day:02}-03" if day <= 12 else untouched.format(day) for day in range(7, 17)]
+    with pytest.raises(AmbiguousDatesError, match=r"seem swapped .* '2024-07-03'"):
+        parse_timestamps(cells)
+    first = datetime(2024, 3, 7, tzinfo=UTC).timestamp()
+    assert parse_timestamps(cells, "dmy").wall_s.tolist() == [first + day * 86_400 for day in range(10)]
+    assert parse_timestamps(cells, "ymd").wall_s[0] == datetime(2024, 7, 3, tzinfo=UTC).timestamp()
+
+
+def test_sound_dates_are_not_taken_for_swapped_ones():
+    rng = np.random.default_rng(0)
+    monthly = np.arange("2024-01", "2025-01", dtype="datetime64[M]").astype("datetime64[D]")
+    scattered = [np.datetime64("2024-01-01") + rng.integers(0, 400, rng.integers(2, 30)) for _ in range(200)]
+    for days in (monthly, *scattered, *map(np.sort, scattered)):
+        assert (parse_timestamps(days.astype(str).tolist()).wall_s == days.astype(int) * 86_400).all()
+
+
 def test_a_given_order_is_obeyed():
     days = [parse_timestamps(["03/04/05"], order).wall_s[0] for order in ("dmy", "mdy", "ymd")]
     assert [f"{datetime.fromtimestamp(day, UTC):%F}" for day in days] == [
@@ -86,7 +143,7 @@ def test_a_given_order_is_obeyed():
 
 @settings(derandomize=True, deadline=None)
 @given(
-    st.sampled_from(["Europe/Amsterdam", "America/St_Johns", "Australia/Lord_Howe"]),
+    st.sampled_from(["Europe/Amsterdam", "America/St_Johns", "Australia/Lord_Howe", "Europe/Dublin"]),
     st.sampled_from([(3, 13), (3, 27), (4, 3), (10, 2), (10, 30), (11, 6), (7, 1)]),
 )
 def test_zones_agree_with_the_standard_library_around_changes_of_the_clocks(name, day):
@@ -98,6 +155,15 @@ def test_zones_agree_with_the_standard_library_around_changes_of_the_clocks(name
     assert to_utc(seconds, zone).tolist() == [
         datetime.fromtimestamp(at, UTC).replace(tzinfo=zone).timestamp() for at in seconds
     ]
+
+
+def test_the_repeated_hour_fractions_far_years_and_gaps():
+    zone = ZoneInfo("Europe/Amsterdam")
+    cells = ["2022-10-30 02:30:00.25", "2090-07-01 12:00", ""]
+    wall_s = parse_timestamps(cells).wall_s
+    np.testing.assert_array_equal(wall_s - to_utc(wall_s, zone), [7200, 7200, np.nan])
+    np.testing.assert_array_equal(wall_s - to_utc(wall_s, zone, late=True), [3600, 7200, np.nan])
+    assert np.isnan(offsets_at(np.array([np.nan, 1e18, -np.inf]), zone)).all()
 
 
 @pytest.mark.parametrize(
