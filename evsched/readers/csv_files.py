@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 from evsched.model.errors import InputError
 
@@ -67,6 +67,7 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
             keep_default_na=False,
             na_values={name: [""] for name in names if name not in texts},
             low_memory=False,
+            **exact_floats(),
         )
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path.") from None
@@ -79,6 +80,14 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
         if any(text.startswith("'") for text in frame[name].dropna().unique().tolist()):
             frame[name] = frame[name].map(unprotect, na_action="ignore")
     return frame.rename(columns=unprotect)
+
+
+def exact_floats() -> dict[str, Any]:
+    """Arguments that make `pandas.read_csv` keep a number's last digit, as it always does from 3.1."""
+    import pandas as pd
+
+    release = tuple(map(int, pd.__version__.split(".")[:2]))
+    return {"float_precision": "round_trip"} if release < (3, 1) else {}
 
 
 def _protected(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from evsched.analysis.intervals import ratio
 from evsched.model.errors import InputError
 from evsched.model.units import Floats
-from evsched.readers.csv_files import protect, unprotect
+from evsched.readers.csv_files import exact_floats, protect, unprotect
 from evsched.readers.tables.resaved import as_written
 from evsched.report.page.folder import AGAIN
 
@@ -39,6 +39,7 @@ def read_runs(path: Path, scenario: str, seed: int, strategies: Sequence[str]) -
             keep_default_na=False,
             na_values=empty,
             chunksize=_CHUNK_ROWS,
+            **exact_floats(),
         ) as pieces:
             rows = pd.concat(_chosen(piece, scenario, seed, strategies) for piece in pieces)
     except InputError:
