@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from evsched.cli.streams import outlast_readers
 from evsched.model.errors import Caution, InputError
 from evsched.version import __version__
 
@@ -31,6 +32,10 @@ class _BadInput(click.ClickException):
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        outlast_readers()
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
 
