@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import logging
 import pickle
+import uuid
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
@@ -14,7 +15,7 @@ from typing import Any
 
 from evsched import version
 from evsched.experiment.pool import Finished, died_too_often
-from evsched.experiment.task import Outcome, Task, perform
+from evsched.experiment.task import Task, perform
 from evsched.model.errors import Caution, InputError, located
 from evsched.model.scenario import Scenario
 from evsched.model.strategy import Strategy
@@ -24,15 +25,25 @@ CONNECT_TIMEOUT_S = 10
 _TASKS_PER_THREAD = 2
 _BACKLOG = 32  # what makes an adaptive cluster grow
 
-_Reply = tuple[str, bytes]  # a worker's version, and its pickled outcome
+# Workers get source text to evaluate. A function would travel either as bytecode, which crashes another
+# version of Python, or by name, which needs this very evsched on the scheduler and on the workers.
+_VERSION = (
+    "'evsched {0.__version__} (results {0.RESULTS_VERSION})'.format(__import__('evsched.version').version)"
+)
+_RUN = f"(theirs := {_VERSION}), theirs == ours and __import__('pickle').loads(call)(scenario)"
 
 
 def run_on_cluster(tasks: Sequence[Task], trace: bool, address: str) -> Finished:
     """Start the tasks in order and yield each as it ends. Dask starts again those lost with a worker."""
-    with located(f"--scheduler {address}"), _without_client_log(), _connect(address) as client:
+    with located(f"--scheduler {address}"), _without_dask_log(), _connect(address) as client:
         try:
             yield from _run(client, tasks, trace)
-        except (OSError, CancelledError) as error:
+        except InputError:
+            raise
+        except Exception as error:
+            # Which error a closing scheduler causes depends on the moment.
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
             raise _lost(error) from None
 
 
@@ -45,6 +56,13 @@ def _connect(address: str) -> Any:
     try:
         get_address_host_port(address)  # Client takes long to give up on a malformed address
         return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)  # type: ignore[no-untyped-call]
+    except TypeError:
+        if not address.lower().startswith(("tls:", "wss:")):
+            raise
+        raise InputError(
+            "this address needs Dask's TLS settings; give ca-file, client.cert and client.key under "
+            "distributed.comm.tls in Dask's configuration."
+        ) from None
     except (OSError, ValueError, RuntimeError, OverflowError) as error:
         raise InputError(
             f"cannot reach a Dask scheduler there ({error}); start one with `dask scheduler` and give the "
@@ -53,21 +71,23 @@ def _connect(address: str) -> Any:
 
 
 @contextmanager
-def _without_client_log() -> Iterator[None]:
-    """Dask logs a traceback for a lost connection, which we report in a sentence."""
-    log = logging.getLogger("distributed.client")
-    log.disabled, before = True, log.disabled
+def _without_dask_log() -> Iterator[None]:
+    """Dask logs tracebacks for a lost connection, which we report in a sentence."""
+    logs = {logging.getLogger(f"distributed.{part}") for part in ("client", "batched", "core", "comm.tcp")}
+    silenced = [log for log in logs if not log.disabled]
+    for log in silenced:
+        log.disabled = True
     try:
         yield
     finally:
-        log.disabled = before
+        for log in silenced:
+            log.disabled = False
 
 
 def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
     from distributed import as_completed
 
-    remote = _remote_call()
-    _check_workers(client.run(remote))
+    _check_workers(client.run(eval, _VERSION, {}, on_error="return"))
     scenarios = {scenario: _send(client, scenario) for scenario in {task.scenario for task in tasks}}
     waiting = deque(tasks)
     running: dict[Any, Task] = {}
@@ -78,7 +98,8 @@ def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
         while waiting and len(running) < room:
             task = waiting.popleft()
             call = pickle.dumps(partial(_perform, task.strategy, task.seed, trace))
-            future = client.submit(remote, call, scenarios[task.scenario], pure=False, priority=len(waiting))
+            names = {"ours": _our_version(), "call": call, "scenario": scenarios[task.scenario]}
+            future = client.submit(eval, _RUN, names, key=f"evsched-{uuid.uuid4()}", priority=len(waiting))
             running[future] = task
             finished.add(future)
         for future in finished.next_batch():
@@ -86,9 +107,11 @@ def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
             yield task, _outcome(future, task)
 
 
-def _check_workers(replies: Mapping[str, _Reply]) -> None:
-    for worker, (theirs, _) in replies.items():
-        _require_our_version(theirs, f"worker {worker}")
+def _check_workers(replies: Mapping[str, str | Exception]) -> None:
+    """A worker that fails to answer is passed over, since each run checks the version again."""
+    for worker, reply in replies.items():
+        if isinstance(reply, str | ImportError):
+            _require_our_version(reply if isinstance(reply, str) else "no evsched", f"worker {worker}")
     if not replies:
         warnings.warn("the cluster has no workers yet; waiting for them.", Caution, stacklevel=1)
 
@@ -100,8 +123,9 @@ def _send(client: Any, scenario: Scenario) -> Any:
         return client.submit(bytes, pickle.dumps(scenario), pure=False)
 
 
-def _perform(strategy: Strategy, seed: int, trace: bool, scenario: Scenario) -> Outcome:
-    return perform(Task(scenario, strategy, seed), trace)
+def _perform(strategy: Strategy, seed: int, trace: bool, scenario: bytes) -> bytes:
+    """Bytes in and out, so that the scheduler needs no evsched."""
+    return pickle.dumps(perform(Task(pickle.loads(scenario), strategy, seed), trace))
 
 
 def _outcome(future: Any, task: Task) -> Any:
@@ -109,27 +133,12 @@ def _outcome(future: Any, task: Task) -> Any:
 
     try:
         theirs, outcome = future.result()
-    except KilledWorker:
-        raise died_too_often(task) from None
+    except KilledWorker as error:
+        raise died_too_often(task, error.allowed_failures + 1) from None
+    except ModuleNotFoundError as error:
+        theirs, outcome = f"no {error.name}", b""
     _require_our_version(theirs, "a worker that joined later")
     return pickle.loads(outcome)
-
-
-def _remote_call() -> Callable[..., _Reply]:
-    """A function that travels by value, so that it also runs where evsched is missing or different."""
-    ours = _our_version()
-
-    def evsched_run(call: bytes = b"", scenario: bytes = b"") -> _Reply:
-        try:
-            from evsched.version import RESULTS_VERSION, __version__
-        except ImportError:
-            return "no evsched", b""
-        theirs = f"evsched {__version__} (results {RESULTS_VERSION})"
-        if not call or theirs != ours:
-            return theirs, b""
-        return theirs, pickle.dumps(pickle.loads(call)(pickle.loads(scenario)))
-
-    return evsched_run
 
 
 def _our_version() -> str:

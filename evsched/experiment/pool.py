@@ -8,8 +8,10 @@ import warnings
 from collections import Counter, deque
 from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
+
+import psutil
 
 from evsched.experiment.task import Outcome, Task, perform
 from evsched.model.errors import Caution, InputError
@@ -57,15 +59,15 @@ def _run_in_workers(waiting: deque[Task], trace: bool, jobs: int) -> Finished:
                     continue
                 deaths[task] += 1
                 if deaths[task] == MAX_DEATHS:
-                    raise died_too_often(task) from None
+                    raise died_too_often(task, MAX_DEATHS) from None
                 waiting.appendleft(task)
             running.clear()
             warnings.warn("a worker process died; the unfinished runs start again.", Caution, stacklevel=1)
 
 
-def died_too_often(task: Task) -> InputError:
+def died_too_often(task: Task, deaths: int) -> InputError:
     return InputError(
-        f"{task}: workers died {MAX_DEATHS} times during this run, perhaps for lack of memory. "
+        f"{task}: workers died {deaths} times during this run, perhaps for lack of memory. "
         "Finished runs are kept; try again with fewer workers."
     )
 
@@ -114,6 +116,9 @@ def _start_worker(parent: int) -> None:
 
 def _exit_with(parent: int) -> None:
     """A parent that is killed cannot stop its workers, so they watch it."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
+    # Not by `getppid`, which on Windows goes on naming a dead parent.
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
     os._exit(1)

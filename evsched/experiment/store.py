@@ -4,6 +4,8 @@ import json
 import shutil
 import sqlite3
 import tempfile
+import time
+import warnings
 import weakref
 import zlib
 from collections.abc import Iterable, Iterator
@@ -12,7 +14,7 @@ from pathlib import Path
 from typing import Self
 
 from evsched.experiment.task import Figures, Outcome, Task
-from evsched.model.errors import InputError
+from evsched.model.errors import Caution, InputError
 from evsched.model.names import short_name
 from evsched.version import __version__
 
@@ -34,6 +36,9 @@ _SCHEMA = (
 )
 _PART_BYTES = 2**26  # SQLite limits one value to a gigabyte
 _WAIT_S = 0.2  # Ctrl-C goes unheard while SQLite waits for a lock, so it waits in short turns
+_QUIET_WAIT_S = 3
+_LONGEST_WAIT_S = 30
+_NO_LOCKS = {f"SQLITE_IOERR_{kind}" for kind in ("LOCK", "RDLOCK", "UNLOCK", "CHECKRESERVEDLOCK")}
 
 
 class Store:
@@ -98,12 +103,28 @@ class Store:
     def _transaction(self, *, write: bool = False) -> Iterator[sqlite3.Connection]:
         try:
             with closing(sqlite3.connect(self.path, timeout=_WAIT_S, isolation_level=None)) as database:
-                _patiently(database, "BEGIN IMMEDIATE" if write else "BEGIN")
-                _patiently(database, "SELECT count(*) FROM sqlite_master")  # takes the lock for reading
+                self._patiently(database, "BEGIN IMMEDIATE" if write else "BEGIN")
+                self._patiently(database, "SELECT count(*) FROM sqlite_master")  # takes the lock for reading
                 yield database
-                _patiently(database, "COMMIT")
+                self._patiently(database, "COMMIT")
         except sqlite3.DatabaseError as error:
             raise self._explained(error) from None
+
+    def _patiently(self, database: sqlite3.Connection, statement: str) -> None:
+        """Wait for a lock, but neither silently nor for ever."""
+        began, warned = time.monotonic(), False
+        while True:
+            try:
+                database.execute(statement).fetchall()
+                return
+            except sqlite3.OperationalError as error:
+                waited_s = time.monotonic() - began
+                if not error.sqlite_errorname.startswith("SQLITE_BUSY") or waited_s > _LONGEST_WAIT_S:
+                    raise
+            if waited_s > _QUIET_WAIT_S and not warned:
+                message = f"{self.path} is locked by another program; waiting up to {_LONGEST_WAIT_S} s."
+                warnings.warn(message, Caution, stacklevel=1)
+                warned = True
 
     def _is_new(self, database: sqlite3.Connection) -> bool:
         """Whether the file is still empty. If it is not, it must be a sound store that we can read."""
@@ -115,9 +136,8 @@ class Store:
                 "SELECT count(*) FROM sqlite_master",
             )
         )
-        if (
-            not (application or version or tables) and self.path.stat().st_size != 1
-        ):  # SQLite ignores one byte
+        has_one_byte = self.path.stat().st_size == 1  # which SQLite takes for an empty file
+        if not (application or version or tables or has_one_byte):
             return True
         if application == _APPLICATION_ID and version > FORMAT_VERSION:
             raise InputError(
@@ -137,6 +157,17 @@ class Store:
 
     def _explained(self, error: sqlite3.DatabaseError) -> InputError:
         name = getattr(error, "sqlite_errorname", "")
+        if name.startswith("SQLITE_BUSY"):
+            return InputError(
+                f"{self.path}: still locked after {_LONGEST_WAIT_S} s. The runs stored so far are kept; "
+                "close the program that has it open and give the same command again. If none has, this "
+                "filesystem may have no file locks; choose an --out on a local disk."
+            )
+        if name in _NO_LOCKS:
+            return InputError(
+                f"{self.path}: this filesystem has no file locks, which the result store needs; "
+                "choose an --out on a local disk."
+            )
         if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
             return InputError(
                 f"{self.path}: the disk is full or cannot be written ({error}). The runs stored so far "
@@ -148,16 +179,6 @@ class Store:
 
     def _damaged(self, cause: str) -> InputError:
         return InputError(
-            f"{self.path}: this result store is damaged ({cause}) and was left as it is; "
+            f"{self.path}: this is no result store, or a damaged one ({cause}), and was left as it is; "
             "move it away or choose another --out."
         )
-
-
-def _patiently(database: sqlite3.Connection, statement: str) -> None:
-    while True:
-        try:
-            database.execute(statement).fetchall()
-            return
-        except sqlite3.OperationalError as error:
-            if not error.sqlite_errorname.startswith("SQLITE_BUSY"):
-                raise

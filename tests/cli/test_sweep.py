@@ -1,6 +1,7 @@
 import json
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -102,8 +103,9 @@ def test_a_moved_folder_repeats_itself_without_the_swept_files():
 
 
 def test_a_search_is_repeatable_and_goes_on_where_it_stopped():
-    pytest.importorskip("optuna")
+    optuna = pytest.importorskip("optuna")
     sweep(SEARCH, "--trials", "6")
+    assert best()["optuna_version"] == optuna.__version__
     first = points()
     assert "Runs: 0 simulated" in sweep(SEARCH, "--trials", "6")
     sweep(SEARCH, "--trials", "16")
@@ -112,6 +114,14 @@ def test_a_search_is_repeatable_and_goes_on_where_it_stopped():
     assert points()["scenario"].head(len(first)).equals(first["scenario"])
     assert len(first) < len(points()) <= 16
     assert best()["best"][0]["sweep"]["mean"] == pytest.approx(points()["mean_delay_s"].min())
+
+
+def test_a_search_does_not_depend_on_optunas_defaults(monkeypatch):
+    samplers = pytest.importorskip("optuna").samplers
+    sweep(SEARCH, "--trials", "20")
+    defaults = {"multivariate": False, "constant_liar": False, "n_startup_trials": 2, "n_ei_candidates": 3}
+    monkeypatch.setattr(samplers, "TPESampler", partial(samplers.TPESampler, **defaults))
+    assert "Runs: 0 simulated" in sweep(SEARCH, "--trials", "20")
 
 
 def test_fresh_simulates_each_run_of_a_search_once():

@@ -1,11 +1,13 @@
 """A real Dask cluster on loopback, whose workers start in a folder without the input files."""
 
 import os
+import pickletools
 import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -15,6 +17,7 @@ from evsched.experiment.store import Store
 from evsched.model.errors import InputError
 from tests.running import (
     LATEST_DUE_RULE,
+    SMALL_FLAGS,
     TWO_CARS,
     assert_same_runs,
     quietly,
@@ -25,6 +28,7 @@ from tests.running import (
 )
 
 distributed = pytest.importorskip("distributed")
+cloudpickle = pytest.importorskip("cloudpickle")
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +90,51 @@ def test_a_worker_of_another_version_is_refused(client, monkeypatch, joined_late
     assert stored_runs("out") == {}
 
 
+def test_no_bytecode_travels(client, monkeypatch):
+    """It would crash a worker that has another version of Python."""
+
+    def spy(send):
+        def spying(self, function, *arguments, **options):
+            sent.append(pickletools.genops(cloudpickle.dumps((function, arguments))))
+            return send(self, function, *arguments, **options)
+
+        return spying
+
+    sent = []
+    for name in ("run", "submit"):
+        monkeypatch.setattr(distributed.Client, name, spy(getattr(distributed.Client, name)))
+    run_small(scheduler=client.scheduler.address)
+    assert len(sent) == 4
+    assert not any("cloudpickle" in str(argument) for message in sent for _, argument, _ in message)
+
+
+@pytest.mark.parametrize("joined_later", [False, True])
+def test_a_worker_without_evsched_is_refused(client, monkeypatch, joined_later):
+    if joined_later:
+        monkeypatch.setattr(cluster, "_check_workers", lambda replies: None)
+    client.run(
+        exec, "import sys; sys.kept, sys.modules['evsched.version'] = __import__('evsched').version, None", {}
+    )
+    try:
+        with pytest.raises(InputError, match=r"worker .* has no evsched"):
+            run_small(scheduler=client.scheduler.address)
+    finally:
+        client.run(exec, "import sys; sys.modules['evsched.version'] = sys.kept", {})
+
+
+def test_a_worker_that_is_lost_during_the_version_check_is_passed_over(client, monkeypatch):
+    monkeypatch.setattr(cluster, "_VERSION", "__import__('os').close(-1)")  # an OSError, like a lost worker
+    assert_same_runs(run_small(scheduler=client.scheduler.address), run_small())
+
+
+def test_the_deaths_are_those_that_dask_counted():
+    def result():
+        raise distributed.KilledWorker("run", None, allowed_failures=3)
+
+    with pytest.raises(InputError, match="died 4 times"):
+        cluster._outcome(SimpleNamespace(result=result), "run")
+
+
 def test_a_worker_dies(client):
     victim, *_ = client.run(os.getpid).values()
     with ThreadPoolExecutor() as threads:
@@ -109,6 +158,33 @@ def test_no_scheduler_at_the_address(monkeypatch):
 def test_a_malformed_address(address):
     with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
         run_small(scheduler=address)
+
+
+def test_tls_without_its_settings():
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        with pytest.raises(InputError, match="TLS settings"):
+            run_small(scheduler=f"tls://127.0.0.1:{deaf.getsockname()[1]}")
+
+
+def test_a_scheduler_that_closes_gets_one_message():
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, **local) as closing:
+        line = [
+            sys.executable,
+            "-m",
+            "evsched",
+            "run",
+            *SMALL_FLAGS,
+            "--scheduler",
+            closing.scheduler_address,
+        ]
+        command = subprocess.Popen(line, stderr=subprocess.PIPE, text=True)
+        wait_until(lambda: closing.scheduler.tasks or command.poll())
+    _, errors = command.communicate()
+    assert command.returncode == 2
+    assert "was lost" in errors
+    assert "Traceback" not in errors
 
 
 def test_without_dask(monkeypatch):

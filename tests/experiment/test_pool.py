@@ -5,12 +5,14 @@ import resource
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
 
+from evsched.experiment import pool
 from evsched.experiment.store import Store
 from evsched.model.errors import InputError
 from tests.running import (
@@ -75,7 +77,8 @@ def assert_resumes(undisturbed):
 
 
 def test_ctrl_c(start, undisturbed):
-    command = start("--jobs=2")
+    # A shell starts a background job with SIGINT ignored, and the command would inherit that.
+    command = start("--jobs=2", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     with held_midway():
         children = workers(command)
         os.killpg(command.pid, signal.SIGINT)  # as a terminal does
@@ -95,6 +98,21 @@ def test_a_killed_command_leaves_no_workers(start, undisturbed):
     assert len(children) >= 2
     wait_until(lambda: all(map(is_gone, children)))
     assert_resumes(undisturbed)
+
+
+def test_a_worker_notices_a_dead_parent_as_on_windows(monkeypatch):
+    """There, `getppid` goes on naming it."""
+    with subprocess.Popen([sys.executable, "-Sc", "input()"], stdin=subprocess.PIPE) as parent:
+        exits = []
+        monkeypatch.setattr(os, "getppid", lambda: parent.pid)
+        monkeypatch.setattr(os, "_exit", exits.append)
+        watch = threading.Thread(target=pool._exit_with, args=(parent.pid,), daemon=True)
+        watch.start()
+        watch.join(0.3)
+        assert exits == []
+        parent.kill()
+        watch.join()
+    assert exits == [1]
 
 
 def test_a_killed_worker_is_replaced(start, undisturbed):

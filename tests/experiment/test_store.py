@@ -1,5 +1,6 @@
 import sqlite3
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ from evsched.experiment.scenarios import build_scenario
 from evsched.experiment.store import Store
 from evsched.experiment.task import Outcome, Task
 from evsched.experiment.traces import unpack_trace
-from evsched.model.errors import InputError
+from evsched.model.errors import Caution, InputError
 from evsched.model.names import parse_strategy
 from tests.running import TWO_CARS, write
 
@@ -84,6 +85,29 @@ def test_a_newer_or_damaged_store_is_refused_and_left_as_it_is(store, harm, mess
         reopened.find(["key"], traced=True)
         reopened.trace("key")
     assert PATH.read_bytes() == before
+
+
+@pytest.mark.parametrize("holding", ["BEGIN; SELECT * FROM runs", "BEGIN EXCLUSIVE"])
+def test_a_locked_store_is_waited_for_aloud_and_not_for_ever(store, task, monkeypatch, holding):
+    monkeypatch.setattr(store_module, "_QUIET_WAIT_S", 0)
+    monkeypatch.setattr(store_module, "_LONGEST_WAIT_S", 1)
+    with closing(sqlite3.connect(PATH)) as other:
+        other.executescript(holding)
+        with pytest.warns(Caution, match="waiting"), pytest.raises(InputError, match="close the program"):
+            store.add("new", task, Outcome(FIGURES, None))
+    assert list(store.find(["key", "new"])) == ["key"]
+
+
+def test_a_filesystem_without_locks_is_no_full_disk(monkeypatch):
+    class Lockless(sqlite3.Connection):
+        def execute(self, *_):
+            error = sqlite3.OperationalError("disk I/O error")
+            error.sqlite_errorname = "SQLITE_IOERR_LOCK"
+            raise error
+
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, factory=Lockless))
+    with pytest.raises(InputError, match="has no file locks"):
+        Store(PATH)
 
 
 def test_a_temporary_store_goes_with_its_object():

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -67,10 +68,11 @@ def run_sweep(sweep: Sweep, execution: Execution) -> SweepResults:
     finalists = [each for point in winners.values() if point for each in (space.unswept(point), point)]
     fresh_runs = bench.measure(finalists, sweep.fresh_seeds).runs if finalists else pd.DataFrame()
     settings = pd.DataFrame([point.settings for point in points], columns=list(sweep.axes), dtype=object)
+    searcher = {"optuna_version": version("optuna")} if space.searches else {}
     return SweepResults(
         table=pd.concat([settings, results.summary], axis=1),
         labels=[label(space, point) for point in points],
-        best=record(space, winners, results.runs, fresh_runs),
+        best=record(space, winners, results.runs, fresh_runs) | searcher,
         results=results,
         simulated=bench.simulated,
     )

@@ -7,6 +7,7 @@ asks for the same points in the same order, and the result store answers those t
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -47,7 +48,12 @@ def _study(seed: int) -> Study:
             "trials needs Optuna; install evsched[tune], or drop trials for the full grid."
         ) from None
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    return optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed))
+    # Optuna's defaults differ between its versions, and before version 5 two of these are experimental.
+    with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+        sampler = optuna.samplers.TPESampler(
+            seed=seed, n_startup_trials=10, n_ei_candidates=24, multivariate=True, constant_liar=True
+        )
+    return optuna.create_study(sampler=sampler, direction="minimize")
 
 
 def _suggest(trial: Trial, key: str, values: Sequence[Any]) -> Any:
