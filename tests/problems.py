@@ -61,7 +61,7 @@ def random_world(seed, cars=12, *, round_numbers=False, **window):
     for position in range(rng.randint(1, 5)):
         parent = rng.choice([ROOT, *(node.id for node in nodes), *(node.id for node in nodes)])
         places = rng.choice([None, 0, 1, 2, 4, cars, cars]) if nodes else rng.randint(2, max(2, cars))
-        solar_kw = rng.choice([0, number(4, 32, 4)])
+        solar_kw = rng.choice([0, number(4, 32, 4), 4 * number(4, 32, 4)])
         nodes.append(Node(f"N{position}", parent, number(6, 24, 2), places, 0, solar_kw))
     rng.shuffle(nodes)
     parks = [node.id for node in nodes if node.places is not None]

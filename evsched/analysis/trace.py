@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from evsched.analysis.metrics import delays, measured
+from evsched.analysis.steps import Steps
 from evsched.model.cars import Cars
 from evsched.model.grid import Grid
 from evsched.model.schedule import Charging, Schedule
@@ -68,14 +69,34 @@ class Trace:
         return self.cars.names()
 
 
-def power_limits(grid: Grid, fraction: Floats) -> Iterator[tuple[int, Floats]]:
-    """Each node, children first, with its rating plus its solar credit at each of these fractions."""
-    exported: dict[int, Floats] = {}
+def solar_below(grid: Grid, fraction: Floats) -> Iterator[tuple[int, Floats]]:
+    """Each node, children first, with the solar power in its subtree that cars could use or export."""
+    of_children: dict[int, Floats] = {}
+    above_parks = {above for park in grid.parks for above in grid.path(park)}
     for position in reversed(grid.top_down):
         node, parent = grid.nodes[position], grid.parents[position]
-        credit_kw = node.solar_kw * fraction + exported.pop(position, 0)
-        exported[parent] = exported.get(parent, 0) + np.minimum(credit_kw, node.cable_kw)
-        yield position, node.cable_kw + credit_kw
+        solar_kw = node.solar_kw * fraction + of_children.pop(position, 0)
+        usable_kw = solar_kw if position in above_parks else np.minimum(solar_kw, node.cable_kw)
+        of_children[parent] = of_children.get(parent, 0) + usable_kw
+        yield position, solar_kw
+
+
+def draws(trace: Trace) -> Iterator[tuple[int, Steps]]:
+    """Each node, children first, with the power through its cable. Exports are negative."""
+    grid, charging, sun = trace.grid, trace.charging, trace.sun
+    park = trace.park[charging.car]
+    order = np.argsort(park, kind="stable")
+    first = np.searchsorted(park[order], np.arange(len(grid.nodes) + 1))
+    of_children: dict[int, list[Steps]] = {}
+    for position in reversed(grid.top_down):
+        node, own = grid.nodes[position], order[first[position] : first[position + 1]]
+        parts = [Steps.of_stretches(charging.from_s[own], charging.to_s[own], charging.kw[own])]
+        if node.solar_kw:
+            parts.append(Steps(sun.time_s, -node.solar_kw * sun.fraction))
+        total = Steps.total([*parts, *of_children.pop(position, [])])
+        draw = Steps(total.time_s, np.maximum(total.value, -node.cable_kw))
+        of_children.setdefault(grid.parents[position], []).append(draw)
+        yield position, draw
 
 
 def members(grid: Grid, park: Ints) -> Iterator[tuple[int, Ints]]:

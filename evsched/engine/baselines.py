@@ -14,22 +14,41 @@ def share_equally(state: State, feeder: Record, order: Indices, count: int) -> i
         car = state.cars[number]
         if not car.running and firm_headroom(state.nodes, car.node) >= car.low:
             count = start_running(state, number, count)
-        car.offer = car.high
-    for top in range(state.nodes[feeder.head].end - 1, feeder.head - 1, -1):
-        below = 0
+        car.offer, car.assured = car.high, car.low
+    nodes = state.nodes
+    for node in nodes[feeder.head : nodes[feeder.head].end]:
+        node.curtailed = 0.0
+    for top in range(nodes[feeder.head].end - 1, feeder.head - 1, -1):
+        node, below = nodes[top], 0
         for number in state.lists[0, :count]:
-            if top <= state.cars[number].node < state.nodes[top].end:
+            if top <= state.cars[number].node < node.end:
                 state.lists[1, below] = number
                 below += 1
-        _level(state, state.lists[1, :below], state.nodes[top].capacity)
+        cars, room = state.lists[1, :below], node.capacity - node.curtailed
+        level = _highest_level(state, cars, room)
+        for number in cars:
+            state.cars[number].offer = _rate_at(state.cars[number], level)
+        if top != feeder.head and feeder.curtails:
+            nodes[node.parent].curtailed += node.curtailed + _use_surplus(state, cars, room - 2 * node.cable)
     return count
 
 
 @inlined
-def _level(state: State, below: Indices, capacity: float) -> None:
-    """Cut the offers to the highest common level at which they fit, but none below its car's lowest rate."""
+def _use_surplus(state: State, below: Indices, surplus: float) -> float:
+    """Assure the cars of the solar power that their cable cannot export, and return what is left of it."""
+    level = _highest_level(state, below, surplus)
+    for number in below:
+        car = state.cars[number]
+        car.assured = _rate_at(car, level)
+        surplus -= car.assured
+    return max(0.0, surplus)
+
+
+@kernel
+def _highest_level(state: State, below: Indices, capacity: float) -> float:
+    """The highest common rate at which the cars fit into the capacity."""
     if _total_at(state, below, np.inf) <= capacity:
-        return
+        return np.inf
     fits, too_high = 0.0, capacity + 1
     while too_high - fits > 1:
         level = np.floor((fits + too_high) / 2)
@@ -37,17 +56,20 @@ def _level(state: State, below: Indices, capacity: float) -> None:
             fits = level
         else:
             too_high = level
-    for number in below:
-        car = state.cars[number]
-        car.offer = max(car.low, min(car.offer, fits))
+    return fits
 
 
 @inlined
 def _total_at(state: State, below: Indices, level: float) -> float:
     total = 0.0
     for number in below:
-        total += max(state.cars[number].low, min(state.cars[number].offer, level))
+        total += _rate_at(state.cars[number], level)
     return total
+
+
+@inlined
+def _rate_at(car: Record, level: float) -> float:
+    return float(max(car.assured, min(car.offer, level)))
 
 
 @inlined

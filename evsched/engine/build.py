@@ -46,6 +46,7 @@ def build_state(world: World, strategy: Strategy, room: int) -> State:
         queues=np.zeros((2, slots), np.uint32),
         keys=np.zeros((2, slots)),
         lists=np.zeros((2, slots), np.uint32),
+        headroom=np.zeros(len(nodes)),
         points=_zeros(points, layout.POINT),
         slack=np.zeros(min(points * widest, room * 2**17)),
         columns=np.zeros((len(nodes), 2 * deepest), np.uint32),

@@ -13,7 +13,7 @@ def read_meter(settings: Record, node: Record, time_s: float) -> None:
     node.metered_s = max(node.metered_s, time_s)
     if elapsed <= 2 * INSTANT_S:
         return
-    load = max(0.0, node.charging - (node.capacity - node.cable))
+    load = max(0.0, node.draw)
     node.delivered += node.charging * elapsed
     node.carried += load * elapsed
     node.peak = max(node.peak, load)
@@ -30,12 +30,14 @@ def meter_changes(state: State) -> None:
     fresh = state.changes[state.clock.metered : state.clock.changes]
     _sort_by_time(fresh)
     for change in fresh:
-        above = state.cars[change.car].node
+        above, passed_on = state.cars[change.car].node, change.step
         while above != NONE:
             node = state.nodes[above]
             read_meter(state.settings, node, change.time_s)
             node.charging += change.step
-            above = node.parent
+            before = max(-node.cable, node.draw)
+            node.draw += passed_on
+            above, passed_on = node.parent, max(-node.cable, node.draw) - before
     state.clock.metered = state.clock.changes
 
 

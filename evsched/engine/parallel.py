@@ -3,6 +3,7 @@
 import math
 
 from evsched.engine.jit import inlined, kernel, lesser
+from evsched.engine.limits import curtailed_headroom
 from evsched.engine.profile import add_piece, clear, split
 from evsched.engine.state import FIRST, INSTANT_S, NONE, Indices, Record, Records, State
 
@@ -47,45 +48,48 @@ def firm_headroom(nodes: Records, above: int) -> float:
 
 
 @inlined
-def _headroom(nodes: Records, above: int) -> float:
+def _headroom(state: State, feeder: Record, above: int) -> float:
+    slack, head = state.headroom, feeder.head
+    if feeder.curtails:
+        return curtailed_headroom(state.nodes, above, head, slack[head], slack[head + 1 :])
     least = math.inf
     while above != NONE:
-        least = lesser(least, nodes[above].headroom)
-        above = nodes[above].parent
+        least = lesser(least, slack[above])
+        above = state.nodes[above].parent
     return least
 
 
 @inlined
-def _take(nodes: Records, above: int, rate: float) -> None:
+def _take(state: State, above: int, rate: float) -> None:
     while above != NONE:
-        nodes[above].headroom -= rate
-        above = nodes[above].parent
+        state.headroom[above] -= rate
+        above = state.nodes[above].parent
 
 
 @inlined
 def share_out(state: State, feeder: Record, order: Indices, count: int) -> int:
     """Set the `offer` of the `count` running cars, start those that fit, and return the new count."""
     nodes, head = state.nodes, state.nodes[feeder.head]
-    for node in nodes[feeder.head : head.end]:
-        node.headroom = node.capacity - node.floor
+    for number in range(feeder.head, head.end):
+        state.headroom[number] = nodes[number].capacity - nodes[number].floor
     for number in state.lists[0, :count]:
         state.cars[number].offer = state.cars[number].low
     unseen = count
     for number in order:
-        room_to_start = lesser(head.headroom, head.cable - head.floor)
-        if head.headroom <= 0 or (unseen == 0 and room_to_start < state.settings.lowest):
+        room_to_start = lesser(state.headroom[feeder.head], head.cable - head.floor)
+        if state.headroom[feeder.head] <= 0 or (unseen == 0 and room_to_start < state.settings.lowest):
             break
         car = state.cars[number]
         if car.running:
-            extra = lesser(car.high - car.low, _headroom(nodes, car.node))
+            extra = lesser(car.high - car.low, _headroom(state, feeder, car.node))
             car.offer += extra
-            _take(nodes, car.node, extra)
+            _take(state, car.node, extra)
             unseen -= 1
         elif room_to_start >= car.low:
-            rate = lesser(car.high, _headroom(nodes, car.node))
+            rate = lesser(car.high, _headroom(state, feeder, car.node))
             if rate >= car.low and firm_headroom(nodes, car.node) >= car.low:
                 car.offer = rate
-                _take(nodes, car.node, rate)
+                _take(state, car.node, rate)
                 count = start_running(state, number, count)
     return count
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel, lesser
-from evsched.engine.limits import select_limits
+from evsched.engine.limits import curtailed_headroom, select_limits
 from evsched.engine.state import FIRST, NONE, Indices, OutOfRoomError, Record, Records, State
 from evsched.model.units import Floats
 
@@ -24,13 +24,29 @@ class Path(NamedTuple):
     power_limits: int
     all_limits: int
     low: float
+    nodes: Records
+    park: int
+    head: int
+    curtails: bool
 
 
 @inlined
 def path_of(state: State, feeder: Record, car: Record) -> Path:
     node = state.nodes[car.node]
     columns = state.columns[car.node]
-    return Path(state.points, state.slack, feeder.width, columns, node.power_limits, node.all_limits, car.low)
+    return Path(
+        state.points,
+        state.slack,
+        feeder.width,
+        columns,
+        node.power_limits,
+        node.all_limits,
+        car.low,
+        state.nodes,
+        car.node,
+        feeder.head,
+        feeder.curtails,
+    )
 
 
 @inlined
@@ -42,6 +58,8 @@ def headroom(path: Path, at: int) -> float:
         power = lesser(power, path.slack[row + path.columns[slot]])
     for slot in range(path.power_limits, path.all_limits):
         firm = lesser(firm, path.slack[row + path.columns[slot]])
+    if path.curtails:
+        power = curtailed_headroom(path.nodes, path.park, path.head, point.power, path.slack[row:])
     return power if firm >= path.low else 0.0
 
 

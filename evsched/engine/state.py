@@ -62,6 +62,7 @@ CAR = _record(
     # While sharing out the power of one instant:
     running="?",
     offer="f8",
+    assured="f8",  # the rate that no cable further up can lower
     planned_rate="f8",
     last_piece="i4",
     # What is carried out:
@@ -91,10 +92,10 @@ NODE = _record(
     overdue_s="f8",
     cable="f8",
     solar_kw="f8",
-    capacity="f8",  # cable + credit
+    capacity="f8",  # cable + all the solar power below
+    curtailed="f8",  # scratch: the solar power that is lost below
     demand="f8",  # the highest rates of all unfinished cars below
     floor="f8",  # the lowest rates of the running cars below
-    headroom="f8",
     # The limits between it and its feeder's head that can bind: a count of each kind in `State.columns`.
     power_limits="u4",
     all_limits="u4",
@@ -102,6 +103,7 @@ NODE = _record(
     least_cable="f8",
     # Its meter:
     charging="f8",
+    draw="f8",  # before any curtailment at this node
     metered_s="f8",
     delivered="f8",
     carried="f8",
@@ -131,6 +133,7 @@ FEEDER = _record(
     removed_cost="f8",
     occupancy="f8",
     stale="?",
+    curtails="?",  # whether a cable below the head is too thin to export all its solar power
 )
 
 # A breakpoint of a feeder's load profile, with the slack of the head's two limits until the next one.
@@ -204,6 +207,7 @@ class State(NamedTuple):
     queues: Indices  # each feeder's unfinished cars, by the first rule and by the second
     keys: Floats
     lists: Indices  # two rows of scratch space for cars
+    headroom: Floats  # each node's capacity less the offers below it
     points: Records
     slack: Floats  # for each point, a row with the slack of the limits below the head
     columns: Indices  # for each node, its limits' columns in such a row: power first, then firm

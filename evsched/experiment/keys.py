@@ -12,17 +12,25 @@ from evsched import version
 from evsched.analysis.metrics import METRICS
 from evsched.experiment.task import DELAY_LADDER_S, Task
 from evsched.model.optional import OPTIONAL
+from evsched.model.scenario import Scenario
 
 
 def run_keys(tasks: Sequence[Task]) -> list[str]:
     """The key of each task. Many tasks share a scenario, which may be large and is hashed once."""
     parts = {id(part): part for task in tasks for part in (task.scenario, task.strategy)}
-    digests = {identity: content_hash(part) for identity, part in parts.items()}
+    digests = {identity: content_hash(_with_corrections(part)) for identity, part in parts.items()}
     measuring = content_hash([version.RESULTS_VERSION, METRICS, DELAY_LADDER_S])
     return [
         content_hash([measuring, digests[id(task.scenario)], digests[id(task.strategy)], task.seed])
         for task in tasks
     ]
+
+
+def _with_corrections(part: object) -> object:
+    """Mark a scenario on which a correction of the model has changed results, so that only it runs again."""
+    if isinstance(part, Scenario) and part.grid.surplus_nodes(part.solar.highest_fraction):
+        return [part, "cars use the surplus of their own panels"]
+    return part
 
 
 def content_hash(value: object) -> str:

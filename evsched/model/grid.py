@@ -126,6 +126,18 @@ class Grid:
         """The node with the lowest rating from this one up to `root`."""
         return min((self.nodes[above] for above in self.path(position)), key=lambda node: node.cable_kw)
 
+    def surplus_nodes(self, fraction: float) -> set[int]:
+        """The nodes within a feeder whose cable cannot export all the sun that the parks below could use."""
+        above_parks = {above for park in self.parks if self.nodes[park].places for above in self.path(park)}
+        solar_kw, found = [node.solar_kw * fraction for node in self.nodes], set()
+        for position in reversed(self.top_down):
+            cable_kw, parent = self.nodes[position].cable_kw, self.parents[position]
+            if parent >= 0:
+                solar_kw[parent] += min(solar_kw[position], cable_kw)
+                if solar_kw[position] > cable_kw and position in above_parks:
+                    found.add(position)
+        return found
+
     def scaled(self, *, cable: float = 1, places: float = 1, solar: float = 1) -> Grid:
         """The same tree with every rating, number of places and solar peak multiplied."""
         nodes = tuple(

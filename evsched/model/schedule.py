@@ -17,7 +17,7 @@ class Charging:
 
 @dataclass(frozen=True, eq=False)
 class CableLoads:
-    """Each node's cable in the measured window. Its load is the charging below it less its solar credit."""
+    """Each node's cable in the measured window. Its load is its draw, with exports as 0."""
 
     mean_kw: Floats
     peak_kw: Floats

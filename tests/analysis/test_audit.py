@@ -122,3 +122,11 @@ def test_a_car_charges_only_in_a_park_that_it_tried():
     nodes, stretches = [*one_park(places=0), Node("Q", ROOT, 10, 5)], [(0, 100, 1900, 8)]
     assert found(trace_of(nodes, [CAR], stretches, park=[1])) == [("wrong park", "a", "Q", 100)]
     assert found(trace_of(nodes, [CAR], stretches, park=[-1])) == [("absent", "a", None, 100)]
+
+
+@pytest.mark.parametrize(("main_kw", "overloaded"), [(30, []), (31, ["main"])])
+def test_only_what_the_cars_under_panels_leave_is_exported(main_kw, overloaded):
+    nodes = [Node("main", ROOT, 20, 5), Node("carport", "main", 20, 5, solar_kw=80)]
+    cars = [("a", "carport", 0, 3600, 70, 2, 99), ("b", "main", 0, 3600, main_kw, 2, 99)]
+    trace = trace_of(nodes, cars, [(0, 0, 3600, 70), (1, 0, 3600, main_kw)], [(0, 1)])
+    assert [breach.cable for breach in audit_trace(trace)] == overloaded

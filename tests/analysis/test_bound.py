@@ -126,3 +126,13 @@ def test_a_car_finds_no_cheaper_charging_by_brute_force(seed):
     cost_h = choose(needs, tariff).cost_h[0]
     assert cost_h <= min(costs) + 1e-9
     assert cost_h == approx(min(costs), abs=0.5)
+
+
+CARPORT = [Node("main", ROOT, 10, 5), Node("carport", "main", 10, 5, solar_kw=80)]
+
+
+@pytest.mark.parametrize(("park", "delay_s"), [("carport", 1800), ("main", 5400)])
+def test_only_the_cars_under_panels_have_what_their_cable_cannot_export(park, delay_s):
+    world = make_world(CARPORT, [("a", park, 0, 0, 30, 2, 60)], [(0, 1), (20_000, 1)])
+    assert traced(world).delay_s.sum() == approx(delay_s)
+    assert 0.75 * delay_s <= bound_s(world) <= delay_s

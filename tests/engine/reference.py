@@ -1,4 +1,4 @@
-"""The schemes P and S of docs/model.md, as naively as possible and in exact fractions.
+"""The schemes P, S and EQUAL of docs/model.md, as naively as possible and in exact fractions.
 
 Nothing here is shared with the engine. Energy is in kW s. A plan maps a car to its stretches (from, to, kW).
 """
@@ -61,25 +61,55 @@ class Cables:
 
     def __init__(self, grid, sun):
         self.grid = grid
-        self.firm = [exact(node.cable_kw) for node in grid.nodes]
-        self.power = [rating + self.credit(node, sun) for node, rating in enumerate(self.firm)]
+        self.rating = [exact(node.cable_kw) for node in grid.nodes]
+        self.solar = [exact(node.solar_kw) * sun for node in grid.nodes]
 
-    def credit(self, node, sun):
+    def uncurtailed(self, node, rates):
+        own = sum(kw for car, kw in rates.items() if car.park == node)
         children = [child for child, parent in enumerate(self.grid.parents) if parent == node]
-        exported = sum(min(self.credit(child, sun), self.firm[child]) for child in children)
-        return exact(self.grid.nodes[node].solar_kw) * sun + exported
+        return own - self.solar[node] + sum(self.draw(child, rates) for child in children)
 
-    def slack(self, car, limits, rates):
+    def draw(self, node, rates):
+        return max(-self.rating[node], self.uncurtailed(node, rates))
+
+    def headroom(self, car, rates):
+        """A car that took far too much would overload each cable by what it took beyond its headroom."""
+        flood = 10**9
+        flooded = rates | {car: flood}
+        return flood - max(self.draw(node, flooded) - self.rating[node] for node in self.grid.path(car.park))
+
+    def firm_headroom(self, car, others):
         return min(
-            limits[node] - sum(kw for other, kw in rates.items() if node in self.grid.path(other.park))
+            self.rating[node] - sum(other.low for other in others if node in self.grid.path(other.park))
             for node in self.grid.path(car.park)
         )
 
     def offer(self, car, rates):
         """The rate that a car gets beside these others, or None if it does not fit."""
-        headroom = self.slack(car, self.power, rates)
-        firm_headroom = self.slack(car, self.firm, {other: other.low for other in rates})
-        return min(car.high, headroom) if min(headroom, firm_headroom) >= car.low else None
+        headroom = self.headroom(car, rates)
+        return min(car.high, headroom) if min(headroom, self.firm_headroom(car, rates)) >= car.low else None
+
+
+def equal(cables, order, now):
+    """Start in order, then raise the lowest rates by halving steps. Exact to 1e-9 kW."""
+    rates = {car: car.low for car in order if car.started}
+    for car in order:
+        if car not in rates and cables.offer(car, rates):
+            rates[car] = car.low
+
+    def at(level):
+        return rates | {car: max(car.low, min(car.high, level)) for car in rising}
+
+    def room(car, level):
+        return cables.headroom(car, at(level)) - at(level)[car]
+
+    rising, level = list(rates), Fraction(0)
+    while rising:
+        for step in (Fraction(2) ** power for power in range(6, -32, -1)):
+            level += step if all(room(car, level + step) >= 0 for car in rising) else 0
+        rates = at(level)
+        rising = [car for car in rising if rates[car] < car.high and room(car, level) > 1e-7]
+    return {car: [(now, now + car.left / kw, kw)] for car, kw in rates.items()}
 
 
 def parallel(cables, order, now):
@@ -160,7 +190,7 @@ def read_cars(given):
 
 def run(world, strategy):
     """Every car, with its park, start and finish, once all are full."""
-    cars, key = list(read_cars(world.cars)), KEYS[strategy.rule]
+    cars, key = list(read_cars(world.cars)), KEYS[strategy.rule or "FCFS"]
     sun_changes = {exact(time): exact(sun) for time, sun in zip(*world.solar.changes(), strict=True)}
     if not any(node.solar_kw for node in world.grid.nodes):
         sun_changes = {}  # without panels the solar power never changes
@@ -170,14 +200,16 @@ def run(world, strategy):
         sun = sun_changes.get(now, sun)
         placed = [car for car in cars if car.arrival == now and take_place(car, cars, world.grid, now)]
         if strategy.ib_percent is None:
-            triggered = placed or (completed and strategy.scheme == "P")
+            triggered = placed or (completed and strategy.scheme != "S")
         else:
             triggered = any(key(car, now) < threshold for car in placed)
 
         active = [car for car in cars if car.park is not None and car.left]
         if triggered or now % HOUR == 0 or now in sun_changes:
             order = sorted(active, key=lambda car: (key(car, now), car.arrival, car.number))
-            plan = {"P": parallel, "S": serial}[strategy.scheme](Cables(world.grid, sun), order, now)
+            plan = {"P": parallel, "S": serial, "EQUAL": equal}[strategy.scheme](
+                Cables(world.grid, sun), order, now
+            )
             if strategy.ib_percent is not None:
                 index = floor(exact(strategy.ib_percent) / 100 * len(order))
                 threshold = key(order[index], now) if index < len(order) else inf

@@ -1,5 +1,6 @@
 """The energy figures and cable loads, against sums over the trace."""
 
+from collections import namedtuple
 from itertools import pairwise
 
 import numpy as np
@@ -10,22 +11,24 @@ from evsched.model.names import parse_strategy
 from tests.engine.reference import Cables, exact
 from tests.problems import random_world
 
+Parked = namedtuple("Parked", ["row", "park"])
 WINDOWS = [{}, {"window_start_s": 1000.0, "window_end_s": 12_000.0, "population": "departures"}]
 
 
 def stretches(world, schedule):
-    """Hours, solar fraction, and every node's charging and credit, wherever they are constant."""
+    """Hours, solar fraction, and every node's charging and draw, wherever they are constant."""
     charging, (sun_s, fractions) = schedule.charging, world.solar.changes()
     times = np.concatenate([[0, np.inf], charging.from_s, charging.to_s, sun_s])
     for begin, end in pairwise(
         np.unique(times.clip(world.window_start_s, min(world.window_end_s, schedule.end_s)))
     ):
         sun = np.append(0, fractions)[np.searchsorted(sun_s, begin, "right")]
-        kw, cables = np.zeros(len(world.grid.nodes)), Cables(world.grid, exact(sun))
+        kw, cables, rates = np.zeros(len(world.grid.nodes)), Cables(world.grid, exact(sun)), {}
         for row in np.flatnonzero((charging.from_s <= begin) & (begin < charging.to_s)):
             kw[world.grid.path(schedule.park[charging.car[row]])] += charging.kw[row]
+            rates[Parked(row, schedule.park[charging.car[row]])] = charging.kw[row]
         if end - begin > 1e-5:
-            yield (end - begin) / 3600, sun, kw, np.subtract(cables.power, cables.firm).astype(float)
+            yield (end - begin) / 3600, sun, kw, [float(cables.draw(node, rates)) for node in range(len(kw))]
 
 
 @pytest.mark.parametrize("window", WINDOWS, ids=["whole", "window"])
@@ -34,8 +37,8 @@ def test_the_meters_agree_with_the_trace(name, window):
     for seed in range(8):
         world = random_world(seed, **window)
         schedule = simulate(world, parse_strategy(name), 1, trace=True)
-        hours, sun, kw, credit = map(np.array, zip(*stretches(world, schedule), strict=True))
-        load, heads = np.maximum(kw - credit, 0), np.array(world.grid.parents) < 0
+        hours, sun, kw, draw = map(np.array, zip(*stretches(world, schedule), strict=True))
+        load, heads = np.maximum(draw, 0), np.array(world.grid.parents) < 0
         excess = np.maximum(load - [node.cable_kw for node in world.grid.nodes], 0)
         used = hours @ (kw - load)[:, heads].sum(axis=1)
         produced = hours @ sun * sum(node.solar_kw for node in world.grid.nodes)

@@ -32,3 +32,12 @@ def test_engine_agrees_with_the_reference(name, round_numbers):
             atol=0.001,
             err_msg=f"rows are park, start_s and finish_s in the problem of seed {seed}",
         )
+
+
+def test_equal_shares_agree_with_the_reference():
+    strategy = parse_strategy("EQUAL")
+    for seed in range(12):
+        world = random_world(seed, 6)
+        schedule = simulate(world, strategy, 1)
+        actual = [schedule.park, schedule.start_s, schedule.finish_s]
+        np.testing.assert_allclose(actual, reference.outcomes(world, strategy), rtol=0, atol=0.001)

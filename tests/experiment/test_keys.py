@@ -69,3 +69,20 @@ def test_a_new_version_of_results_changes_the_key(monkeypatch):
 def test_what_cannot_be_hashed_by_content_is_never_skipped():
     with pytest.raises(TypeError):
         content_hash([object()])
+
+
+@pytest.mark.parametrize(
+    ("scenario", "released_key", "reused"),
+    [
+        ({}, "3600bf30bc5306fb", True),
+        ({"grid": "grid3"}, "aa7b00565390159f", True),
+        ({"cable_kw": 10, "solar_kw": 500}, "2170283f460aaf77", True),
+        ({"solar_scale": 2}, "c141595b5e4d69eb", False),
+        ({"shared_cable_kw": 400}, "a1587eed52a33deb", False),
+    ],
+    ids=str,
+)
+def test_released_runs_are_reused_unless_panels_exceed_a_cable_within_a_feeder(
+    scenario, released_key, reused
+):
+    assert key(**scenario).startswith(released_key) == reused

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from evsched.analysis.audit.breach import TOLERANCE_KW, TOLERANCE_S, Breach, blame
-from evsched.analysis.trace import Trace, members, power_limits
+from evsched.analysis.steps import Steps
+from evsched.analysis.trace import Trace, draws, members
 from evsched.model.units import Floats, Ints
 
 CABLE_LIMITS = _POWER, _FIRM = "power limit", "firm limit"
@@ -14,25 +15,22 @@ CABLE_LIMITS = _POWER, _FIRM = "power limit", "firm limit"
 def cable_breaches(trace: Trace) -> Iterator[Breach]:
     """One breach for each unbroken time in which a cable is over one of its two limits."""
     grid, charging = trace.grid, trace.charging
-    limits = power_limits(grid, trace.sun.fraction)
-    for (position, rows), (_, limit_kw) in zip(members(grid, trace.park[charging.car]), limits, strict=True):
-        if not len(rows):
-            continue
+    for (position, rows), (_, draw) in zip(
+        members(grid, trace.park[charging.car]), draws(trace), strict=True
+    ):
         node = grid.nodes[position]
         rows = rows[np.argsort(charging.from_s[rows], kind="stable")]
         car, from_s, to_s = charging.car[rows], charging.from_s[rows], charging.to_s[rows]
-        time_s = np.unique(np.concatenate([from_s, to_s, trace.sun.time_s[1:]]))
-        on, off = np.searchsorted(time_s, from_s), np.searchsorted(time_s, to_s)
-        for kind, words, kw, allowed_kw in (
-            (_POWER, "cars draw", charging.kw[rows], limit_kw[trace.sun.step_at(time_s)]),
-            (_FIRM, "lowest rates sum to", trace.cars.min_kw[car], np.full(len(time_s), node.cable_kw)),
+        lowest = Steps.of_stretches(from_s, to_s, trace.cars.min_kw[car])
+        for kind, words, (time_s, kw) in (
+            (_POWER, "it carries", draw),
+            (_FIRM, "lowest rates sum to", lowest),
         ):
-            load_kw = np.cumsum(np.bincount(on, kw, len(time_s)) - np.bincount(off, kw, len(time_s)))
-            for first, last in _excesses(time_s, load_kw - allowed_kw):
-                latest = range(np.searchsorted(on, first, side="right") - 1, -1, -1)
-                culprit = next((trace.ids[car[row]] for row in latest if off[row] > first), None)
+            for first, last in _excesses(time_s, kw - node.cable_kw):
+                latest = range(np.searchsorted(from_s, time_s[first], side="right") - 1, -1, -1)
+                culprit = next((trace.ids[car[row]] for row in latest if to_s[row] > time_s[first]), None)
                 detail = (
-                    f"{words} {load_kw[first]:.10g} kW where {allowed_kw[first]:.10g} kW is allowed; "
+                    f"{words} {kw[first]:.10g} kW where {node.cable_kw:.10g} kW is allowed; "
                     f"over the limit until {time_s[last]:.3f} s"
                 )
                 yield Breach(kind, culprit, node.id, float(time_s[first]), detail)

@@ -7,15 +7,16 @@ lower bound on total delay: in a schedule that keeps to the limits, they buy no 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from evsched.analysis.bound.pricing import Needs, Tariff, choose
-from evsched.analysis.trace import Sun, power_limits
-from evsched.model.grid import Grid
+from evsched.analysis.trace import Sun, solar_below
+from evsched.model.grid import ROOT, Grid
 from evsched.model.schedule import Charging
 from evsched.model.units import HOUR_S, Floats, Ints
 
@@ -58,15 +59,16 @@ class Market:
         edges_h, nodes = _edges(needs, len(feeder.nodes), end_h), range(len(feeder.nodes))
         power_kwh, top_kw = _power_by_slot(feeder, sun, edges_h)
         firm_kwh = np.outer([node.cable_kw for node in feeder.nodes], np.diff(edges_h))
-        cable, park = zip(*((above, node) for node in nodes for above in feeder.path(node)), strict=True)
-        below = sparse.coo_array((np.ones(len(park)), (cable, park)))
+        below = _subtrees(feeder, nodes)
+        apart, apart_kwh = _limits_apart_from_surplus(feeder, sun, edges_h)
+        power_kwh, counted = np.vstack([power_kwh, apart_kwh]), sparse.vstack([below, apart])
         slots = sparse.eye_array(len(edges_h) - 1, len(edges_h))
         return cls(
             needs=needs,
             edges_h=np.append(edges_h, edges_h[-1] + 2 * (needs.energy_kwh / needs.min_kw).max() + 1),
             top_kw=np.pad(top_kw, ((0, 0), (0, 1)), constant_values=np.inf),
             for_sale_kwh=np.append(power_kwh, firm_kwh),
-            paths=sparse.csr_array(sparse.kron(sparse.block_diag([below, below]), slots, format="csr")),
+            paths=sparse.csr_array(sparse.kron(sparse.block_diag([counted, below]), slots, format="csr")),
         )
 
     def quote(self, prices: Floats) -> Quote:
@@ -108,13 +110,38 @@ def _edges(needs: Needs, cables: int, end_h: float) -> Floats:
     return np.unique(np.clip([first_h, *edges_h, end_h], first_h, max(end_h, first_h + 1 / HOUR_S)))
 
 
+def _subtrees(feeder: Grid, parks: Iterable[int]) -> sparse.csr_array:
+    """A row for each cable, with a 1 for each of these parks that lies below it."""
+    pairs = np.array([(above, park) for park in parks for above in feeder.path(park)]).reshape(-1, 2)
+    return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(feeder.nodes),) * 2)
+
+
+def _limits_apart_from_surplus(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[sparse.csr_array, Floats]:
+    """Further power limits, where panels exceed their own cable: the parks counted, and the kWh by slot.
+
+    The cars elsewhere can get no more from such panels than that cable exports.
+    """
+    surplus = feeder.surplus_nodes(float(sun.fraction.max()))
+    outside = [node for node in range(len(feeder.nodes)) if surplus.isdisjoint(feeder.path(node))]
+    cables = sorted({above for node in surplus for above in feeder.path(node)}.intersection(outside))
+    kept = set(outside)
+    parks = (
+        node if at in kept else replace(node, places=None, share=0) for at, node in enumerate(feeder.nodes)
+    )
+    # The head counts as a park, since a grid must have one.
+    emptied = tuple(replace(node, places=1) if node.parent == ROOT else node for node in parks)
+    power_kwh, _ = _power_by_slot(replace(feeder, nodes=emptied), sun, edges_h)
+    return _subtrees(feeder, outside)[cables], power_kwh[cables]
+
+
 def _power_by_slot(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[Floats, Floats]:
     """By node and slot: the energy that the power limit lets through, and the most a lone car can draw."""
     fine_h = np.union1d(edges_h, np.clip(sun.time_s / HOUR_S, edges_h[0], edges_h[-1]))
     fraction = sun.fraction[sun.step_at(HOUR_S * (fine_h[:-1] + fine_h[1:]) / 2)]
     firsts = np.searchsorted(fine_h, edges_h[:-1])
     power_kwh, top_kw = np.zeros((2, len(feeder.nodes), len(firsts)))
-    for node, limit_kw in power_limits(feeder, fraction):
+    for node, solar_kw in solar_below(feeder, fraction):
+        limit_kw = feeder.nodes[node].cable_kw + solar_kw
         power_kwh[node] = np.add.reduceat(limit_kw * np.diff(fine_h), firsts)
         top_kw[node] = np.maximum.reduceat(limit_kw, firsts)
     for node in feeder.top_down[1:]:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.trace import power_limits
+from evsched.analysis.trace import solar_below
 from evsched.model.grid import Grid
 from evsched.model.units import DAY_S, DELAYED_ABOVE_S, Floats
 from evsched.report.figures import timeline
@@ -70,13 +70,13 @@ def _power(
 
     node, fraction = grid.nodes[cable], sun["fraction"].to_numpy(float)
     by_sun = partial(means_between, edges_s, sun["time_s"], sun["time_s"].shift(-1, fill_value=np.inf))
-    limit_kw = next(limit for position, limit in power_limits(grid, fraction) if position == cable)
+    own_solar_kw = next(solar for position, solar in solar_below(grid, fraction) if position == cable)
     parks = [grid.nodes[park].id for park in grid.parks if cable in grid.path(park)]
     below = {
         name: mean_kw(rows[rows["id"].isin(cars[name].loc[cars[name]["park"].isin(parks), "id"])])
         for name, rows in charging.items()
     }
-    limit_kw = node.cable_kw + by_sun(limit_kw - node.cable_kw)
+    limit_kw = node.cable_kw + by_sun(own_solar_kw)
     solar_kw = by_sun(fraction * sum(each.solar_kw for each in grid.nodes))
     return [
         Chart(
