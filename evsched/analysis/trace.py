@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -69,10 +69,10 @@ class Trace:
         return self.cars.names()
 
 
-def solar_below(grid: Grid, fraction: Floats) -> Iterator[tuple[int, Floats]]:
-    """Each node, children first, with the solar power in its subtree that cars could use or export."""
+def solar_below(grid: Grid, fraction: Floats, parks: Iterable[int]) -> Iterator[tuple[int, Floats]]:
+    """Each node, children first, with the solar power in its subtree that can reach it or these parks."""
     of_children: dict[int, Floats] = {}
-    above_parks = {above for park in grid.parks for above in grid.path(park)}
+    above_parks = {above for park in parks for above in grid.path(park)}
     for position in reversed(grid.top_down):
         node, parent = grid.nodes[position], grid.parents[position]
         solar_kw = node.solar_kw * fraction + of_children.pop(position, 0)

@@ -16,7 +16,7 @@ from evsched.engine.update import update
 from evsched.model.units import HOUR_S
 
 # About as many cars are planned before Python gets control again, so that Ctrl-C is heard.
-_WORK_PER_CALL = 2_000_000
+_WORK_PER_CALL = 200_000
 
 
 @entry_point

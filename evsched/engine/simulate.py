@@ -35,8 +35,18 @@ def prepare(strategies: Iterable[Strategy], announce: Callable[[str], None]) -> 
         _compiled_advance()
 
 
-def simulate(world: World, strategy: Strategy, seed: int, *, trace: bool = False) -> Schedule:
-    """One run. The seed serves only the scheduler's own randomness; `trace` keeps all charging."""
+def simulate(
+    world: World,
+    strategy: Strategy,
+    seed: int,
+    *,
+    trace: bool = False,
+    report: Callable[[float], None] | None = None,
+) -> Schedule:
+    """One run. The seed serves only the scheduler's own randomness; `trace` keeps all charging.
+
+    Now and then, `report` is told what share of the cars has been dealt with.
+    """
     step, user_key = _compiled_advance(), compile_user_rules(strategy.user_rules)
     began, room = time.thread_time(), _FIRST_ROOM
     while True:
@@ -45,6 +55,8 @@ def simulate(world: World, strategy: Strategy, seed: int, *, trace: bool = False
         try:
             while not over:
                 over = step(state, rng, user_key)
+                if report and not over:
+                    report((state.clock.next_car - state.nodes.unfinished.sum()) / max(len(state.cars), 1))
                 if trace:
                     log.append(state.changes[: state.clock.changes].copy())
         except OutOfRoomError:

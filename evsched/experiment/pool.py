@@ -6,17 +6,18 @@ import threading
 import time
 import warnings
 from collections import Counter, deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 
 import psutil
 
-from evsched.experiment.task import Outcome, Task, perform
+from evsched.experiment.task import Outcome, Task
 from evsched.model.errors import Caution, InputError
 
 Finished = Generator[tuple[Task, Outcome], None, None]
+Perform = Callable[[Task], Outcome]
 
 MAX_DEATHS = 3  # of workers while they have one and the same task
 
@@ -24,18 +25,18 @@ _WORKER_START_S = 1.5
 _IDLE_S = 60  # workers outlive a batch by this long, since a search sends one batch after another
 
 
-def run_locally(tasks: Sequence[Task], trace: bool, jobs: int | None, expected_s: float) -> Finished:
+def run_locally(tasks: Sequence[Task], perform: Perform, jobs: int | None, expected_s: float) -> Finished:
     """Start the tasks in order and yield each as it ends. `jobs` None is all cores, where that pays."""
     waiting = deque(tasks)
     if jobs is None and expected_s < _WORKER_START_S:
         # Probably over before workers would be up; if not, they take the rest.
         give_up = time.monotonic() + _WORKER_START_S
         while waiting and time.monotonic() < give_up:
-            yield waiting[0], perform(waiting.popleft(), trace)
+            yield waiting[0], perform(waiting.popleft())
     if len(waiting) > 1 and (workers := min(jobs or _cores(), len(waiting))) > 1:
-        yield from _run_in_workers(waiting, trace, workers)
+        yield from _run_in_workers(waiting, perform, workers)
     else:
-        yield from ((task, perform(task, trace)) for task in waiting)
+        yield from ((task, perform(task)) for task in waiting)
 
 
 def _cores() -> int:
@@ -45,13 +46,13 @@ def _cores() -> int:
     return int(cpu_count())
 
 
-def _run_in_workers(waiting: deque[Task], trace: bool, jobs: int) -> Finished:
+def _run_in_workers(waiting: deque[Task], perform: Perform, jobs: int) -> Finished:
     """Tasks that are lost with a worker start again."""
     running: dict[Future[Outcome], Task] = {}
     deaths: Counter[Task] = Counter()
     while waiting:
         try:
-            yield from _drain(waiting, running, trace, jobs)
+            yield from _drain(waiting, running, perform, jobs)
         except BrokenExecutor:
             for future, task in reversed(running.items()):
                 if future.done() and not future.exception():
@@ -72,7 +73,9 @@ def died_too_often(task: Task, deaths: int) -> InputError:
     )
 
 
-def _drain(waiting: deque[Task], running: dict[Future[Outcome], Task], trace: bool, jobs: int) -> Finished:
+def _drain(
+    waiting: deque[Task], running: dict[Future[Outcome], Task], perform: Perform, jobs: int
+) -> Finished:
     # Unlike multiprocessing, loky does not run the user's script again in each worker.
     from loky import get_reusable_executor
 
@@ -84,7 +87,7 @@ def _drain(waiting: deque[Task], running: dict[Future[Outcome], Task], trace: bo
             # One task in reserve keeps workers busy; more would pile up traces faster than they are stored.
             while waiting and len(running) <= jobs:
                 with _ctrl_c_held():
-                    future = executor.submit(perform, waiting[0], trace)
+                    future = executor.submit(perform, waiting[0])
                 running[future] = waiting.popleft()
             done, _ = wait(running, return_when=FIRST_COMPLETED)
             for future in done:

@@ -5,9 +5,8 @@ import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-
-from tqdm import tqdm
 
 from evsched.experiment.cluster import run_on_cluster
 from evsched.experiment.config import Config
@@ -15,10 +14,11 @@ from evsched.experiment.cost import estimate_seconds
 from evsched.experiment.folder import claim_folder
 from evsched.experiment.keys import run_keys
 from evsched.experiment.pool import Finished, run_locally
+from evsched.experiment.progress import showing_progress
 from evsched.experiment.recipe import Recipe
 from evsched.experiment.results import Results, Run
 from evsched.experiment.store import STORE_NAME, Store
-from evsched.experiment.task import Figures, Task
+from evsched.experiment.task import Figures, Task, perform
 from evsched.model.errors import Caution, require_range
 from evsched.model.overload import overload
 
@@ -73,14 +73,18 @@ def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dic
     longest_first = sorted(keys, key=lambda task: -seconds[task])
     figures: dict[str, Figures] = {}
     try:
+        if execution.scheduler is None:
+            from evsched.engine.simulate import prepare
+
+            prepare({task.strategy for task in keys}, _tell)
         with (
-            closing(_start(longest_first, sum(seconds.values()), execution)) as finished,
-            tqdm(total=len(keys), unit="run", leave=False, disable=None) as progress,
+            showing_progress(len(keys)) as progress,
+            closing(_start(longest_first, sum(seconds.values()), execution, progress.board)) as finished,
         ):
             for task, outcome in finished:
                 store.add(keys[task], task, outcome, fresh=execution.fresh)
                 figures[keys[task]] = outcome.figures
-                progress.update()
+                progress.finished += 1
     except KeyboardInterrupt:
         if execution.out is not None:
             _tell(f"\nStopped after {len(figures)} of {len(keys)} runs. They are kept in {store.path}.")
@@ -88,13 +92,10 @@ def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dic
     return figures
 
 
-def _start(tasks: Sequence[Task], seconds: float, execution: Execution) -> Finished:
+def _start(tasks: Sequence[Task], seconds: float, execution: Execution, board: Path) -> Finished:
     if execution.scheduler is not None:
         return run_on_cluster(tasks, execution.trace, execution.scheduler)
-    from evsched.engine.simulate import prepare
-
-    prepare({task.strategy for task in tasks}, _tell)
-    return run_locally(tasks, execution.trace, execution.jobs, seconds)
+    return run_locally(tasks, partial(perform, trace=execution.trace, board=board), execution.jobs, seconds)
 
 
 def _warn_of_overload(tasks: Sequence[Task]) -> None:

@@ -1,11 +1,13 @@
 """One run, and what is kept of it. This is all that a worker imports, so it does without pandas."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from evsched.analysis.metrics import delays, measure, measured
+from evsched.experiment.progress import reporting_to
 from evsched.experiment.traces import pack_trace
 from evsched.model.errors import located
 from evsched.model.names import short_name
@@ -50,15 +52,15 @@ class Outcome(NamedTuple):
     trace: bytes | None
 
 
-def perform(task: Task, trace: bool) -> Outcome:
-    """Simulate and measure a task."""
+def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
+    """Simulate and measure a task. A long one reports its progress to the `board`."""
     # numba is slow to import, and a command that finds all its runs in the store never needs it.
     from evsched.engine.simulate import prepare, simulate
 
-    with located(task):
+    with located(task), reporting_to(board) as report:
         prepare([task.strategy], announce=lambda _message: None)
         world = task.scenario.world(task.seed)
-        schedule = simulate(world, task.strategy, task.seed, trace=trace)
+        schedule = simulate(world, task.strategy, task.seed, trace=trace, report=report)
     figures = Figures(
         metrics=measure(world, schedule),
         end_s=float(schedule.end_s),

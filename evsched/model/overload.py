@@ -48,7 +48,8 @@ def overload(scenario: Scenario) -> Overload | None:
         asked, deliverable = asked_kwh[nodes].sum(), deliverable_kwh[nodes].sum()
         if asked <= deliverable or not places[nodes].any():
             return None
-        queue = cars * (asked - deliverable) / (kwh_by_park.sum() / days)
+        # At the end there are the cars of that day, and those whose energy is still owed.
+        queue = cars * (asked + days * (asked - deliverable)) / kwh_by_park.sum()
         return Overload(float(asked), float(deliverable), cable, bool(places[nodes].sum() < queue))
 
     heads = [node for node, parent in enumerate(grid.parents) if parent < 0]

@@ -127,7 +127,7 @@ def test_a_killed_worker_is_replaced(start, undisturbed):
 
 
 def test_a_run_that_kills_every_worker_ends_the_command(monkeypatch):
-    monkeypatch.setattr("evsched.experiment.pool.perform", lambda task, trace: os._exit(1))
+    monkeypatch.setattr("evsched.experiment.runner.perform", lambda task, **_: os._exit(1))
     monkeypatch.setattr("evsched.experiment.pool.MAX_DEATHS", 2)
     with pytest.raises(InputError, match="workers died 2 times"):
         run_small(jobs=2)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import evsched
-from evsched.experiment import pool
+from evsched.experiment import pool, runner
 from evsched.experiment.config import Config
 from evsched.experiment.overrides import override
 from evsched.experiment.runner import Execution, execute
@@ -74,8 +74,8 @@ def test_equal_tasks_are_simulated_once():
 
 
 def test_the_longest_runs_start_first(monkeypatch):
-    started, perform = [], pool.perform
-    monkeypatch.setattr(pool, "perform", lambda task, trace: started.append(task) or perform(task, trace))
+    started, perform = [], runner.perform
+    monkeypatch.setattr(runner, "perform", lambda task, **how: started.append(task) or perform(task, **how))
     tasks = small_tasks("P-EDD", "SR-EDD-LSTU", "S-EDD")
     results = execute(tasks, Execution(jobs=1))
     assert [task.strategy.scheme for task in started] == ["SR", "S", "P"]
@@ -121,8 +121,7 @@ def test_workers_start_only_where_they_pay_or_are_asked_for(
 ):
     here = []
     monkeypatch.setattr(pool, "time", SimpleNamespace(monotonic=lambda: run_s * len(here)))
-    monkeypatch.setattr(pool, "perform", lambda task, trace: here.append(task))
     monkeypatch.setattr(pool, "_cores", lambda: 2)
     monkeypatch.setattr(pool, "_run_in_workers", lambda tasks, *_: ((task, None) for task in tasks))
-    assert [task for task, _ in pool.run_locally("abc", False, jobs, expected_s)] == ["a", "b", "c"]
+    assert [task for task, _ in pool.run_locally("abc", here.append, jobs, expected_s)] == ["a", "b", "c"]
     assert len(here) == 3 - left_to_workers

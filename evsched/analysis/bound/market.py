@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from scipy import sparse
 
 from evsched.analysis.bound.pricing import Needs, Tariff, choose
 from evsched.analysis.trace import Sun, solar_below
-from evsched.model.grid import ROOT, Grid
+from evsched.model.grid import Grid
 from evsched.model.schedule import Charging
 from evsched.model.units import HOUR_S, Floats, Ints
 
@@ -56,12 +56,10 @@ class Market:
     @classmethod
     def of(cls, feeder: Grid, needs: Needs, sun: Sun, end_h: float) -> Market:
         """`needs.park` holds positions in the feeder."""
-        edges_h, nodes = _edges(needs, len(feeder.nodes), end_h), range(len(feeder.nodes))
-        power_kwh, top_kw = _power_by_slot(feeder, sun, edges_h)
+        edges_h = _edges(needs, len(feeder.nodes), end_h)
+        counted, power_kwh, top_kw = _power_limits(feeder, sun, edges_h)
         firm_kwh = np.outer([node.cable_kw for node in feeder.nodes], np.diff(edges_h))
-        below = _subtrees(feeder, nodes)
-        apart, apart_kwh = _limits_apart_from_surplus(feeder, sun, edges_h)
-        power_kwh, counted = np.vstack([power_kwh, apart_kwh]), sparse.vstack([below, apart])
+        below = _subtrees(feeder, range(len(feeder.nodes)))
         slots = sparse.eye_array(len(edges_h) - 1, len(edges_h))
         return cls(
             needs=needs,
@@ -116,31 +114,30 @@ def _subtrees(feeder: Grid, parks: Iterable[int]) -> sparse.csr_array:
     return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(feeder.nodes),) * 2)
 
 
-def _limits_apart_from_surplus(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[sparse.csr_array, Floats]:
-    """Further power limits, where panels exceed their own cable: the parks counted, and the kWh by slot.
+def _power_limits(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
+    """For each limit the parks that it counts and its kWh by slot; and the most a lone car can draw.
 
-    The cars elsewhere can get no more from such panels than that cable exports.
+    Each cable limits all the cars below it. Where panels exceed their own cable, the cars elsewhere have a
+    second limit, since they can get no more from those panels than that cable exports.
     """
+    nodes = range(len(feeder.nodes))
+    power_kwh, top_kw = _power_by_slot(feeder, sun, edges_h, feeder.parks)
     surplus = feeder.surplus_nodes(float(sun.fraction.max()))
-    outside = [node for node in range(len(feeder.nodes)) if surplus.isdisjoint(feeder.path(node))]
-    cables = sorted({above for node in surplus for above in feeder.path(node)}.intersection(outside))
-    kept = set(outside)
-    parks = (
-        node if at in kept else replace(node, places=None, share=0) for at, node in enumerate(feeder.nodes)
-    )
-    # The head counts as a park, since a grid must have one.
-    emptied = tuple(replace(node, places=1) if node.parent == ROOT else node for node in parks)
-    power_kwh, _ = _power_by_slot(replace(feeder, nodes=emptied), sun, edges_h)
-    return _subtrees(feeder, outside)[cables], power_kwh[cables]
+    elsewhere = [node for node in nodes if surplus.isdisjoint(feeder.path(node))]
+    cables = sorted({above for node in surplus for above in feeder.path(node)}.intersection(elsewhere))
+    second_kwh, second_top_kw = _power_by_slot(feeder, sun, edges_h, elsewhere)
+    top_kw[elsewhere] = np.minimum(top_kw, second_top_kw)[elsewhere]
+    counted = sparse.vstack([_subtrees(feeder, nodes), _subtrees(feeder, elsewhere)[cables]], format="csr")
+    return counted, np.vstack([power_kwh, second_kwh[cables]]), top_kw
 
 
-def _power_by_slot(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[Floats, Floats]:
-    """By node and slot: the energy that the power limit lets through, and the most a lone car can draw."""
+def _power_by_slot(feeder: Grid, sun: Sun, edges_h: Floats, parks: Iterable[int]) -> tuple[Floats, Floats]:
+    """By node and slot: the energy that can reach these parks, and the most a lone car can draw."""
     fine_h = np.union1d(edges_h, np.clip(sun.time_s / HOUR_S, edges_h[0], edges_h[-1]))
     fraction = sun.fraction[sun.step_at(HOUR_S * (fine_h[:-1] + fine_h[1:]) / 2)]
     firsts = np.searchsorted(fine_h, edges_h[:-1])
     power_kwh, top_kw = np.zeros((2, len(feeder.nodes), len(firsts)))
-    for node, solar_kw in solar_below(feeder, fraction):
+    for node, solar_kw in solar_below(feeder, fraction, parks):
         limit_kw = feeder.nodes[node].cable_kw + solar_kw
         power_kwh[node] = np.add.reduceat(limit_kw * np.diff(fine_h), firsts)
         top_kw[node] = np.maximum.reduceat(limit_kw, firsts)

@@ -70,7 +70,9 @@ def _power(
 
     node, fraction = grid.nodes[cable], sun["fraction"].to_numpy(float)
     by_sun = partial(means_between, edges_s, sun["time_s"], sun["time_s"].shift(-1, fill_value=np.inf))
-    own_solar_kw = next(solar for position, solar in solar_below(grid, fraction) if position == cable)
+    own_solar_kw = next(
+        solar for position, solar in solar_below(grid, fraction, grid.parks) if position == cable
+    )
     parks = [grid.nodes[park].id for park in grid.parks if cable in grid.path(park)]
     below = {
         name: mean_kw(rows[rows["id"].isin(cars[name].loc[cars[name]["park"].isin(parks), "id"])])

@@ -1,0 +1,109 @@
+"""Showing how far a batch of runs has come, the runs that are under way included."""
+
+import os
+import sys
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_REFRESH_S = 0.5
+_FIRST_LINE_S = 5
+_LONGEST_SILENCE_S = 600
+_BAR = "{percentage:3.0f}%|{bar}| {desc} [{elapsed}<{remaining}]"
+
+
+@contextmanager
+def reporting_to(board: Path | None) -> Iterator[Callable[[float], None]]:
+    """A function by which a run says what share of it is done.
+
+    The board is a folder with a file for each busy process, so that it works alike in all of them.
+    """
+    due_s = time.monotonic() + _REFRESH_S
+    note = None if board is None else board / str(os.getpid())
+
+    def report(share: float) -> None:
+        nonlocal due_s
+        if note and time.monotonic() >= due_s:
+            due_s = time.monotonic() + _REFRESH_S
+            with suppress(OSError):
+                note.write_text(f"{share:.6f}")
+
+    try:
+        yield report
+    finally:
+        if note:
+            with suppress(OSError):
+                note.unlink()
+
+
+class Progress:
+    """Counts the finished runs, and reads the board for the others."""
+
+    def __init__(self, runs: int, board: Path) -> None:
+        self.runs, self.board, self.finished = runs, board, 0
+
+    def share(self) -> float:
+        under_way = 0.0
+        for note in self.board.iterdir():
+            with suppress(OSError, ValueError):  # It is being written, or its run has just ended.
+                under_way += float(note.read_text())
+        return min((self.finished + under_way) / self.runs, 1)
+
+    def __str__(self) -> str:
+        return f"{self.finished:,}/{self.runs:,} runs"
+
+
+@contextmanager
+def showing_progress(runs: int) -> Iterator[Progress]:
+    """A bar in a terminal or a notebook. A log gets a line now and then."""
+    with tempfile.TemporaryDirectory(prefix="evsched-", ignore_cleanup_errors=True) as board:
+        progress, over = Progress(runs, Path(board)), threading.Event()
+        with (_bar if _is_watched() else _lines)(progress) as refresh:
+            ticker = threading.Thread(target=_tick, args=(refresh, over), daemon=True)
+            ticker.start()
+            try:
+                yield progress
+            finally:
+                over.set()
+                ticker.join()
+
+
+def _is_watched() -> bool:
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _tick(refresh: Callable[[float], None], over: threading.Event) -> None:
+    began_s = time.monotonic()
+    while not over.wait(_REFRESH_S):
+        refresh(time.monotonic() - began_s)
+
+
+@contextmanager
+def _bar(progress: Progress) -> Iterator[Callable[[float], None]]:
+    with warnings.catch_warnings(action="ignore"):  # A notebook without widgets gets the plain bar.
+        from tqdm.auto import tqdm
+
+    with tqdm(total=1.0, desc=str(progress), bar_format=_BAR, leave=False) as bar:
+
+        def refresh(elapsed_s: float) -> None:
+            bar.n = max(bar.n, progress.share())
+            bar.set_description_str(str(progress))
+
+        yield refresh
+
+
+@contextmanager
+def _lines(progress: Progress) -> Iterator[Callable[[float], None]]:
+    due_s: float = _FIRST_LINE_S
+
+    def refresh(elapsed_s: float) -> None:
+        nonlocal due_s
+        if elapsed_s >= due_s:
+            due_s += min(due_s, _LONGEST_SILENCE_S)
+            print(f"{progress.share():.0%} done after {elapsed_s:,.0f} s ({progress}).", file=sys.stderr)
+
+    yield refresh
