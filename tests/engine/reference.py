@@ -30,6 +30,8 @@ class Car:
     park: int | None = None
     start: Fraction | None = None
     finish: Fraction | None = None
+    occupancy: Fraction = 0  # of its feeder and
+    overdue: Fraction = 0  # of its worst cable, as the last update found them
 
     @property
     def started(self):
@@ -40,6 +42,17 @@ def lsta(car, now):
     if car.started and car.high > car.low:
         return car.due - (car.left - (car.due - now) * car.low) / (car.high - car.low)
     return car.due - car.energy / car.high
+
+
+def is_jammed(car):
+    return car.occupancy >= exact(0.98) and car.overdue >= exact(6.5) * HOUR
+
+
+def triage(car, now):
+    slack = car.due - now - car.left / car.high
+    patience = min((HOUR + exact(0.6) * car.overdue) * (1 + exact(1.15) * car.occupancy), 19 * HOUR)
+    size = 3 * HOUR if is_jammed(car) else exact(0.012) * car.left
+    return max(slack, 0) + size - 10 * max(0, -slack - patience)
 
 
 KEYS = {
@@ -53,6 +66,7 @@ KEYS = {
     "MWKR": lambda car, now: -car.left,
     "LFRD": lambda car, now: car.high - car.low,
     "GRD": lambda car, now: -car.energy,
+    "TRIAGE": triage,
 }
 
 
@@ -171,8 +185,32 @@ def carry_out(plan, now, until):
                 car.finish = None if car.left else end
 
 
+def parked(cars, now):
+    there = (car for car in cars if car.park is not None)
+    return [car for car in there if car.finish is None or max(car.due, car.finish) > now]
+
+
+def survey(cars, grid, now):
+    """Each park's occupancy and overdue time, as the rules see them."""
+    there = parked(cars, now)
+    late = [car for car in there if car.left > max(0, (car.due - now) * car.high)]
+
+    def below(node, some):
+        return [car for car in some if node in grid.path(car.park)]
+
+    def of_park(park):
+        path = grid.path(park)
+        places = sum(grid.nodes[other].places for other in grid.parks if path[-1] in grid.path(other))
+        overdue = (
+            sum(car.left for car in below(node, late)) / exact(grid.nodes[node].cable_kw) for node in path
+        )
+        return Fraction(len(below(path[-1], there)), max(places, 1)), max(overdue)
+
+    return {park: of_park(park) for park in grid.parks}
+
+
 def take_place(car, cars, grid, now):
-    there = [other.park for other in cars if other.finish is None or max(other.due, other.finish) > now]
+    there = [other.park for other in parked(cars, now)]
     car.park = next((park for park in car.parks if there.count(park) < grid.nodes[park].places), None)
     if car.park is not None and not car.energy:
         car.start = car.finish = now
@@ -190,7 +228,12 @@ def read_cars(given):
 
 def run(world, strategy):
     """Every car, with its park, start and finish, once all are full."""
-    cars, key = list(read_cars(world.cars)), KEYS[strategy.rule or "FCFS"]
+    cars, congestion = list(read_cars(world.cars)), {}
+
+    def key(car, now):
+        car.occupancy, car.overdue = congestion.get(car.park, (0, 0))
+        return KEYS[strategy.rule or "FCFS"](car, now)
+
     sun_changes = {exact(time): exact(sun) for time, sun in zip(*world.solar.changes(), strict=True)}
     if not any(node.solar_kw for node in world.grid.nodes):
         sun_changes = {}  # without panels the solar power never changes
@@ -206,6 +249,7 @@ def run(world, strategy):
 
         active = [car for car in cars if car.park is not None and car.left]
         if triggered or now % HOUR == 0 or now in sun_changes:
+            congestion = survey(cars, world.grid, now)
             order = sorted(active, key=lambda car: (key(car, now), car.arrival, car.number))
             plan = {"P": parallel, "S": serial, "EQUAL": equal}[strategy.scheme](
                 Cables(world.grid, sun), order, now

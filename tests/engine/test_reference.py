@@ -1,5 +1,6 @@
 """The compiled P and S against the naive reference, on seeded random problems."""
 
+import random
 import zlib
 
 import numpy as np
@@ -9,7 +10,7 @@ from evsched.engine.simulate import simulate
 from evsched.model.names import parse_strategy
 from evsched.model.rules import RULES
 from tests.engine import reference
-from tests.problems import random_world
+from tests.problems import make_world, one_park, random_world
 
 PROBLEMS = 6
 NAMES = [f"{scheme}-{rule}{trigger}" for scheme in "PS" for rule in RULES for trigger in ("", "-IB")]
@@ -18,26 +19,38 @@ NAMES += [
 ]
 
 
+def assert_agreement(world, name, seed):
+    strategy = parse_strategy(name)
+    schedule = simulate(world, strategy, 1)
+    np.testing.assert_allclose(
+        [schedule.park, schedule.start_s, schedule.finish_s],
+        reference.outcomes(world, strategy),
+        rtol=0,
+        atol=0.001,
+        err_msg=f"rows are park, start_s and finish_s in the problem of seed {seed}",
+    )
+
+
 @pytest.mark.parametrize("round_numbers", [False, True], ids=["any numbers", "exact ties"])
-@pytest.mark.parametrize("name", [name for name in NAMES if parse_strategy(name).rule in reference.KEYS])
+@pytest.mark.parametrize("name", NAMES)
 def test_engine_agrees_with_the_reference(name, round_numbers):
-    strategy, first_seed = parse_strategy(name), zlib.crc32(name.encode())
+    first_seed = zlib.crc32(name.encode())
     for seed in range(first_seed, first_seed + PROBLEMS):
-        world = random_world(seed, round_numbers=round_numbers)
-        schedule = simulate(world, strategy, 1)
-        np.testing.assert_allclose(
-            [schedule.park, schedule.start_s, schedule.finish_s],
-            reference.outcomes(world, strategy),
-            rtol=0,
-            atol=0.001,
-            err_msg=f"rows are park, start_s and finish_s in the problem of seed {seed}",
-        )
+        assert_agreement(random_world(seed, round_numbers=round_numbers), name, seed)
 
 
 def test_equal_shares_agree_with_the_reference():
-    strategy = parse_strategy("EQUAL")
     for seed in range(12):
-        world = random_world(seed, 6)
-        schedule = simulate(world, strategy, 1)
-        actual = [schedule.park, schedule.start_s, schedule.finish_s]
-        np.testing.assert_allclose(actual, reference.outcomes(world, strategy), rtol=0, atol=0.001)
+        assert_agreement(random_world(seed, 6), "EQUAL", seed)
+
+
+@pytest.mark.parametrize("name", ["P-TRIAGE", "S-TRIAGE", "P-TRIAGE-IB"])
+def test_triage_agrees_with_the_reference_on_a_full_feeder(name, monkeypatch):
+    jammed, is_jammed = [], reference.is_jammed
+    monkeypatch.setattr(reference, "is_jammed", lambda car: jammed.append(is_jammed(car)) or jammed[-1])
+    for seed in range(4):
+        rng = random.Random(seed)
+        arrivals = [rng.randint(0, 40_000) for _ in range(16)]
+        cars = [(f"c{at}", "P", at, at + rng.randint(0, 20_000), rng.randint(4, 40), 3, 9) for at in arrivals]
+        assert_agreement(make_world(one_park(8, places=5), cars), name, seed)
+    assert 0.1 < np.mean(jammed) < 0.9
