@@ -41,16 +41,17 @@ def count_lines(content: bytes) -> int:
 
 def count_rows(content: bytes, separator: str) -> int:
     """The number of filled rows, found without splitting them. A line break within quotes ends no row."""
-    rows, quotes, ended = 0, 0, True
+    rows, quotes = 0, 0
     blanks = b" \t" + separator.encode()
-    for start in range(0, len(content), _BLOCK_BYTES):
-        block = content[start : start + _BLOCK_BYTES].replace(b'""', b"").translate(None, blanks)
+    stream = io.BytesIO(content)
+    while block := stream.read(_BLOCK_BYTES) + stream.readline():
+        block = block.replace(b'""', b"").translate(None, blanks)
         signs = np.frombuffer(block, dtype=np.uint8)
-        breaks = np.append(ended, (signs == ord("\n")) | (signs == ord("\r")))
+        breaks = np.append(True, (signs == ord("\n")) | (signs == ord("\r")))
         row_starts = np.flatnonzero(breaks[:-1] & ~breaks[1:])
         quote_places = np.flatnonzero(signs == ord('"'))
         rows += int(((quotes + np.searchsorted(quote_places, row_starts)) % 2 == 0).sum())
-        quotes, ended = quotes + len(quote_places), breaks[-1]
+        quotes += len(quote_places)
     return rows
 
 

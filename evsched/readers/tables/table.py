@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from itertools import chain, islice
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -110,8 +112,11 @@ class Table:
         return "." if "." in doubtful and decimal_mark(everywhere) == "." else None
 
     def numbers(self, column: int, decimal: str | None = None) -> Floats:
-        """A column's numbers, with NaN wherever there is none."""
+        """A column's numbers, with NaN wherever there is none. 80% is 0.8, but 80 under a name with %."""
         cells = self.cells(column)
+        percent = np.strings.endswith(self.columns[column], "%")
+        if percent.any():
+            cells = [cell.removesuffix("%").rstrip() for cell in cells]
         decimal = decimal or self.decimal_mark(cells)
         if decimal is None:
             cell = str(doubtful_number(cells))
@@ -120,7 +125,8 @@ class Table:
                 f"{self.place(cells.index(cell))}: {self.header[column]} {cell!r} may be "
                 f"{small} or {large}; write it in one of these ways."
             )
-        return parse_numbers(cells, decimal)
+        values = parse_numbers(cells, decimal)
+        return values if PERCENT.search(self.header[column]) else np.where(percent, values / 100, values)
 
     def strict_numbers(self, column: int) -> Floats:
         """A column's numbers, all of which must be there and finite."""
@@ -153,17 +159,32 @@ def is_totals_label(cell: str) -> bool:
 
 def cell_text(value: object) -> str:
     """A value from a workbook or a DataFrame as a cell. Whole numbers have no decimals, like ids."""
-    if isinstance(value, str):
-        return value if value.isascii() else value.encode(errors="replace").decode()
-    if isinstance(value, float | Decimal):
-        number = float(value)
-        return str(int(number)) if number.is_integer() and abs(number) < 1e18 else number_text(number)
-    if isinstance(value, date):
-        return value.isoformat(" ") if isinstance(value, datetime) else f"{value} 00:00:00"
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
-        return f"{'-' if value.days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    return _writer(type(value))(value)  # type: ignore[arg-type]
+
+
+@cache
+def _writer(kind: type) -> Callable[[Any], str]:
+    return next((write for base, write in _WRITERS.items() if issubclass(kind, base)), str)
+
+
+def _float_text(value: float) -> str:
+    return str(int(value)) if value.is_integer() and abs(value) < 1e18 else number_text(float(value))
+
+
+def _duration_text(value: timedelta) -> str:
+    minutes, seconds = divmod(round(abs(value).total_seconds()), 60)
+    return f"{'-' if value.days < 0 else ''}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+_WRITERS: dict[type, Callable[[Any], str]] = {
+    str: lambda text: text if text.isascii() else text.encode(errors="replace").decode(),
+    bytes: lambda text: text.decode(errors="replace"),
+    float: _float_text,
+    Decimal: lambda value: _float_text(float(value)),
+    datetime: methodcaller("isoformat", " "),
+    date: "{} 00:00:00".format,
+    timedelta: _duration_text,
+}
 
 
 def most_rows(width: int) -> int:

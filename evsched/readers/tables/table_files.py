@@ -47,6 +47,8 @@ _HEAD_ROWS = 200
 _HEAD_BYTES = 1_000_000
 _PEEK_BYTES = 50_000
 _DATA_CELL = re.compile(r"[-+]?[.,]?\d")
+_MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table|meta|style)\b", re.IGNORECASE)
+_JSON_KEY = re.compile(r'"([^"]*)"\s*:')
 _JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 
 # Says whether a cell is the name of a column that the caller is looking for.
@@ -72,6 +74,19 @@ class _Header:
     line: int
     names: list[str]
     is_data: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Member:
+    """One of an archive's files, with its column names. Only delimited text has a `separator`."""
+
+    file: File
+    header: Sequence[str] = ()
+    separator: str | None = None
+    header_line: int | None = None
+
+    def continues(self, other: _Member) -> bool:
+        return self.separator is not None and (self.separator, self.header) == (other.separator, other.header)
 
 
 def read_table(
@@ -104,21 +119,18 @@ def open_file(
     if len(files) == 1:
         return files[0]
     known, layout = known or _none_known, layout or Layout()
-    peeks = [_peek(file, known, layout) for file in files]
-    scores = [sum(map(known, peek.header)) if peek else -1 for peek in peeks]
-    best = [
-        (file, peek) for file, peek, score in zip(files, peeks, scores, strict=True) if score == max(scores)
-    ]
-    chosen = [file for file, _ in best]
-    if left := [file for file, score in zip(files, scores, strict=True) if 0 <= score < max(scores)]:
-        _warn(f"{path}: read {_listed(chosen, path)}, and not {_listed(left, path)}; to choose, unpack it.")
+    members = [_peek(file, known, layout) for file in files]
+    scores = [sum(map(known, member.header)) if member.header else -1 for member in members]
+    best = [member for member, score in zip(members, scores, strict=True) if score == max(scores)]
+    names = _listed(best, path)
+    if len(best) > 1 and not all(member.continues(best[0]) for member in best):
+        raise InputError(f"{path}: {names} may each be the table; unpack it and give one.")
+    if left := [member for member in members if member not in best]:
+        _warn(f"{path}: read {names}, and not {_listed(left, path)}; to choose another, unpack it.")
     if len(best) == 1:
-        return chosen[0]
-    forms = {(peek.separator, *peek.header) if peek and peek.separator else None for _, peek in best}
-    if len(forms) > 1 or None in forms:
-        raise InputError(f"{path}: {_listed(chosen, path)} may each be the table; unpack it and give one.")
-    _warn(f"{path}: {_listed(chosen, path)} have the same header, and are read as one table in that order.")
-    return File(_joined([(file, peek.header_line) for file, peek in best if peek], layout), str(path))
+        return best[0].file
+    _warn(f"{path}: {names} have the same header, and are read as one table in that order.")
+    return File(_joined(best, layout), str(path))
 
 
 def parse_table(
@@ -147,34 +159,33 @@ def _is_parquet(content: bytes) -> bool:
     return content.startswith(b"PAR1") and (content.endswith(b"PAR1") or content[4:5] == b"\x15")
 
 
-def _peek(file: File, known: Known, layout: Layout) -> Table | None:
-    """The header of one of an archive's files, or the first keys of its JSON. None if it is no table."""
+def _peek(file: File, known: Known, layout: Layout) -> _Member:
+    """The file with its header, or with the first keys of its JSON; with neither if it is no table."""
     content, source = file
     with warnings.catch_warnings(action="ignore", category=Caution), suppress(InputError):
         if is_workbook(content) or _is_parquet(content):
-            return parse_table(content, source, known, layout)
-        start = _as_utf8(content, source, layout)[:_PEEK_BYTES].decode(errors="ignore")
+            return _Member(file, parse_table(content, source, known, layout).header)
+        text = _as_utf8(content, source, layout)
         if is_json(content):
-            return build_table(
-                source, list(dict.fromkeys(re.findall(r'"([^"]*)"\s*:', start)))[:MAX_COLUMNS] or [""], []
-            )
-        whole_lines = start.rpartition("\n")[0] or start
-        return _text_table(whole_lines.encode(), source, known, replace(layout, encoding=None))
-    return None
+            return _Member(file, sorted(set(_JSON_KEY.findall(text[:_PEEK_BYTES].decode(errors="ignore")))))
+        first_lines = text[: text.find(b"\n", _PEEK_BYTES) + 1 or None]
+        table = _text_table(first_lines, source, known, replace(layout, encoding=None))
+        return _Member(file, table.header, table.separator, table.header_line)
+    return _Member(file)
 
 
-def _joined(files: Sequence[tuple[File, int | None]], layout: Layout) -> bytes:
+def _joined(members: Sequence[_Member], layout: Layout) -> bytes:
     """The first file, followed by the lines under each other file's header."""
     texts = []
-    for number, (file, header_line) in enumerate(files):
-        lines = _as_utf8(*file, layout).splitlines()
-        texts.append(b"\n".join(lines[header_line:] if number else lines))
+    for number, member in enumerate(members):
+        lines = _as_utf8(*member.file, layout).splitlines()
+        texts.append(b"\n".join(lines[member.header_line :] if number else lines))
     return b"\n".join(texts).decode().encode(layout.encoding or "utf-8", errors="replace")
 
 
-def _listed(files: Sequence[File], archive: Path | str) -> str:
-    names = ", ".join(repr(file.source.removeprefix(f"{archive}/")) for file in files[:5])
-    return names if len(files) <= 5 else f"{names} and {len(files) - 5} more"
+def _listed(members: Sequence[_Member], archive: Path | str) -> str:
+    names = ", ".join(repr(member.file.source.removeprefix(f"{archive}/")) for member in members[:5])
+    return names if len(members) <= 5 else f"{names} and {len(members) - 5} more"
 
 
 def _sheet_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
@@ -197,6 +208,13 @@ def _sheet_table(content: bytes, source: str, known: Known, layout: Layout) -> T
 def _text_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
     content = _as_utf8(content, source, layout)
     require_modest_lines(content, source)
+    if _MARKUP.match(content):
+        raise InputError(
+            f"{source}: this is HTML or XML, whatever its name; open it in a spreadsheet program and save it "
+            "as xlsx or CSV."
+        )
+    if b"```" in content[:_PEEK_BYTES]:  # Pasted from Markdown.
+        content = re.sub(rb"(?m)^```\w*(?=\r?$)", b"", content)
     start = content[:_HEAD_BYTES].decode(errors="ignore").encode()
     heads: dict[str, list[Row]] = {
         mark: [] for mark in ([layout.separator] if layout.separator else SEPARATORS)

@@ -198,7 +198,7 @@ def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str],
 
 def _days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
-    real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12)
+    real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
     months = ((year - 1970) * 12 + month - 1)[real].astype(np.int64).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day[real] - 1).astype(np.int64)
     days = np.full(len(year), np.nan)

@@ -29,7 +29,7 @@ Merge = tuple[int, int, int]
 
 _ODF_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
-_PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%')
+_PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*(?<!&quot;)(?<!\\)%(?!&quot;)')
 _FROM_1904 = {
     "xl/workbook.xml": re.compile(rb"""date1904=["'](1|true)"""),
     # The lowest bit of the record BrtWbProp, which follows the record of the file's version.
@@ -90,7 +90,8 @@ class Workbook:
             for column, name in enumerate(table.header):
                 if PERCENT.search(" ".join([name, *columns[column][:1]])) and self._may_have_percent_cells:
                     columns[column] = _percentages(columns[column])
-            formulas = self._formulas_without_results(sheet)
+            has_gaps = any(((cells == "") | (cells == "0")).any() for cells in columns)
+            formulas = self._formulas_without_results(sheet) if has_gaps else {}
         for column, lines in formulas.items():
             rows = np.isin(table.lines, lines)
             if column < len(columns) and rows[: max(1, len(table) - 1)].any():  # The last may be a total.
@@ -193,7 +194,7 @@ def _ods_count(element: ElementTree.Element, what: str) -> int:
 
 
 def _long_durations(cells: Texts, *, from_1904: bool) -> Texts:
-    """In the format h:mm, a duration of 30 hours is stored as a moment on the calendar's first days."""
+    """In the format h:mm, 30 hours come out as 1900-01-01 06:00. Such cells become "1 days 06:00:00"."""
     day_zero, first_day = (
         (datetime(1904, 1, 1), "1904-01-02") if from_1904 else (datetime(1899, 12, 31), "1900-01-01")
     )
@@ -209,7 +210,8 @@ def _long_durations(cells: Texts, *, from_1904: bool) -> Texts:
     cells = cells.copy()
     for row in np.flatnonzero(early):
         if re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?", cells[row]):
-            cells[row] = cell_text(datetime.fromisoformat(cells[row]) - day_zero)
+            moment = datetime.fromisoformat(cells[row])
+            cells[row] = f"{(moment - day_zero).days} days {moment.time()}"
     return cells
 
 

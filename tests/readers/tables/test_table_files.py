@@ -1,6 +1,7 @@
 import pytest
 
 from evsched.model.errors import InputError
+from evsched.readers.tables import delimited, table_files
 from evsched.readers.tables import table as tables
 from evsched.readers.tables.table_files import parse_table
 
@@ -17,6 +18,11 @@ def test_the_table_is_found_under_titles_and_keeps_its_line_numbers(separator, l
     assert (table.header, table.header_line, table.separator) == (["name", "when", "kwh"], 3, separator)
     assert rows(table) == [("a", f"x{line_end}y", "1"), ("b", "z", "")]
     assert table.lines.tolist() == [4, 7]
+
+
+def test_a_markdown_fence_is_no_row():
+    table = parse_table(b"```csv\r\nname,kwh\r\na,1\r\n```", "log")
+    assert (rows(table), table.lines.tolist()) == ([("a", "1")], [3])
 
 
 def test_a_row_with_too_many_cells_is_marked():
@@ -44,6 +50,22 @@ def test_a_doubtful_point_between_semicolons_is_settled_by_another_column_or_ref
         parse_table(b"a;b\n1.234;5\n", "log").numbers(0)
 
 
+def test_a_percent_sign_divides_unless_the_name_has_one():
+    table = parse_table(b"sun;sun (%)\n80,5 %;80,5%\n0,25;25\n", "log")
+    assert [table.numbers(column).tolist() for column in (0, 1)] == [[0.805, 0.25], [80.5, 25]]
+
+
+@pytest.mark.parametrize("block_bytes", [3, 7, 1_000])
+def test_too_many_rows_are_refused_before_they_are_split(monkeypatch, block_bytes):
+    monkeypatch.setattr(tables, "MAX_ROWS", 10)
+    monkeypatch.setattr(delimited, "_BLOCK_BYTES", block_bytes)
+    ten = b"Title\r\nname,remark\r\n" + b'a,"one\n""two"""\r\n\r\n , \r\n"",""\r\n' * 10
+    assert len(parse_table(ten, "log")) == 10
+    monkeypatch.setattr(table_files, "build_table", None)
+    with pytest.raises(InputError, match="the limit of 10 rows"):
+        parse_table(ten + b"b,c", "log")
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -51,12 +73,13 @@ def test_a_doubtful_point_between_semicolons_is_settled_by_another_column_or_ref
         (b"\n  \r\n", "the file is empty"),
         (b"PK\x03\x04 cut off", "not a readable workbook"),
         (b"\xd0\xcf\x11\xe0 an old workbook", "save it as xlsx or CSV"),
+        (b"<html><table><tr><td>1</td></tr></table></html>", "this is HTML or XML"),
         (b"a," * 2_000, "the limit is 1,000"),
         (b"a,b\n" + b"1,2\n" * 11, "the limit of 10 rows"),
         (b"\n" * 10_000_001, "the limit of 10,000,000 lines"),
         (b"a,b\n" + b"," * 2_000_000, "the limit of 1 MB"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_refusals(monkeypatch, content, message):
     monkeypatch.setattr(tables, "MAX_ROWS", 10)

@@ -26,7 +26,7 @@ _PATTERNS = [
 ]
 _SECONDS_IN = {"d": DAY_S, "iso_d": DAY_S, "h": HOUR_S, "m": 60.0, "s": 1.0}
 # A spreadsheet's day 0, which shows up before a bare time.
-_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|1900-01-0[01]|1970-01-01)[ T]")
+_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|1900-01-0[01]|1970-01-01|\d+ days)[ T]")
 
 
 def parse_durations(cells: Sequence[str]) -> Floats:
