@@ -19,7 +19,7 @@ _FIGURE = (
 _CONTENTS = {
     r"summary\.csv": _ESTIMATES + rb"\r?\n",
     r"sweep\.csv": rb".*" + _ESTIMATES + rb"\r?\n",
-    _TABLE + r"\.csv": _ESTIMATES + rb",published_max_delay_s,.*,modifiers\r?\n",
+    _TABLE + r"\.csv": _ESTIMATES + rb",published_max_delay_s,.*,(footnotes|modifiers)\r?\n",
     r"runs\.csv": rb"scenario,strategy,seed,max_delay_s,.*,window_end_s,end_s\r?\n",
     r"comparisons\.csv": rb"scenario,strategy,baseline,metric,.*,baseline_feasible\r?\n",
     r"cables\.csv": rb"scenario,strategy,node,parent,.*,overload_kwh\r?\n",

@@ -61,7 +61,7 @@ def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
         source = as_written(path, text_columns)
         names = list(pd.read_csv(copy(source), nrows=0).columns)
         texts = [name for name in names if unprotect(name) in text_columns]
-        frame = pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             source,
             dtype=dict.fromkeys(texts, "str"),
             keep_default_na=False,
