@@ -63,8 +63,9 @@ def _makes_the_runs(config: Config, path: Path) -> bool:
     if tasks and labels != set(zip(runs["scenario"], runs["strategy"], strict=True)):
         return False
     # Where panels exceed their cable, the runs have other keys now than they were stored under.
-    nodes = [node for scenario in {task.scenario for task in tasks} for node in scenario.grid.nodes]
-    if tasks and path.with_name(STORE_NAME).exists() and all(n.solar_kw <= n.cable_kw for n in nodes):
+    scenarios = {task.scenario for task in tasks}
+    has_new_keys = any(each.grid.surplus_nodes(each.solar.highest_fraction) for each in scenarios)
+    if tasks and not has_new_keys and path.with_name(STORE_NAME).exists():
         keys = set(run_keys(tasks))
         return keys == Store(path.with_name(STORE_NAME)).find(keys).keys()
     return (
