@@ -101,7 +101,7 @@ def test_a_public_log_with_stated_departures():
     found, right = read_sessions("cars.csv"), read_sessions(REAL / "stated/jpl-2019-05.csv")
     # Two cars come in the same second, and the two files list them in different orders.
     cars = [sorted(zip(s.arrival_s, s.due_s, s.leave_s, s.energy_kwh, strict=True)) for s in (found, right)]
-    assert np.array(cars[0]) == pytest.approx(np.array(cars[1]), abs=0.00051)  # It rounds to whole Wh.
+    assert np.array(cars[0]) == pytest.approx(np.array(cars[1]), abs=0.0011)  # It is cut to whole Wh.
 
 
 @pytest.mark.skipif(not REAL.is_dir(), reason="the public logs are not beside the checkout")
