@@ -51,7 +51,9 @@ def parquet_table(content: bytes, source: str) -> Table:
         while any(map(pa.types.is_struct, columns.schema.types)):
             columns = columns.flatten()
         frame = columns.to_pandas(integer_object_nulls=True)
-    except (pa.ArrowException, OSError):
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError):  # The last for pandas's metadata.
         raise InputError(f"{source}: this Parquet file is damaged or cut off; export it again.") from None
     return frame_table(frame, source)
 

@@ -37,8 +37,6 @@ Row = tuple[int, list[str]]
 Texts = NDArray[Any]
 
 TEXT = np.dtypes.StringDType()
-# In the name of a column of percentages.
-PERCENT = re.compile(r"[%\uff05]|p(?:er|ro|our)[cz]ent|(?<![a-z])pct(?![a-z])", re.IGNORECASE)
 
 _TOTAL = re.compile(r"(grand |sub|eind|zwischen)?(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt)", re.I)
 _CHUNK_CELLS = 30_000
@@ -126,7 +124,7 @@ class Table:
                 f"{small} or {large}; write it in one of these ways."
             )
         values = parse_numbers(cells, decimal)
-        return values if PERCENT.search(self.header[column]) else np.where(percent, values / 100, values)
+        return values if "%" in plain_digits(self.header[column]) else np.where(percent, values / 100, values)
 
     def strict_numbers(self, column: int) -> Floats:
         """A column's numbers, all of which must be there and finite."""

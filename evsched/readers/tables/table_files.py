@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -24,22 +24,10 @@ from evsched.readers.tables.table import (
     most_rows,
     require_size,
 )
-from evsched.readers.tables.text import decode, read_bytes
+from evsched.readers.tables.text import Known, decode, read_bytes
 
 if TYPE_CHECKING:
     import pandas as pd
-
-__all__ = [
-    "MAX_BYTES",
-    "SEPARATORS",
-    "Known",
-    "Layout",
-    "is_json",
-    "is_workbook",
-    "open_file",
-    "parse_table",
-    "read_table",
-]
 
 SEPARATORS = (",", ";", "\t", "|")
 
@@ -50,9 +38,6 @@ _DATA_CELL = re.compile(r"[-+]?[.,]?\d")
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table|meta|style)\b", re.IGNORECASE)
 _JSON_KEY = re.compile(r'"([^"]*)"\s*:')
 _JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
-
-# Says whether a cell is the name of a column that the caller is looking for.
-Known = Callable[[str], bool]
 
 
 @dataclass(frozen=True)
@@ -130,7 +115,7 @@ def open_file(
     if len(best) == 1:
         return best[0].file
     _warn(f"{path}: {names} have the same header, and are read as one table in that order.")
-    return File(_joined(best, layout), str(path))
+    return File(_joined(best, known, layout), str(path))
 
 
 def parse_table(
@@ -165,7 +150,7 @@ def _peek(file: File, known: Known, layout: Layout) -> _Member:
     with warnings.catch_warnings(action="ignore", category=Caution), suppress(InputError):
         if is_workbook(content) or _is_parquet(content):
             return _Member(file, parse_table(content, source, known, layout).header)
-        text = _as_utf8(content, source, layout)
+        text = _as_utf8(content, source, known, layout)
         if is_json(content):
             return _Member(file, sorted(set(_JSON_KEY.findall(text[:_PEEK_BYTES].decode(errors="ignore")))))
         first_lines = text[: text.find(b"\n", _PEEK_BYTES) + 1 or None]
@@ -174,11 +159,11 @@ def _peek(file: File, known: Known, layout: Layout) -> _Member:
     return _Member(file)
 
 
-def _joined(members: Sequence[_Member], layout: Layout) -> bytes:
+def _joined(members: Sequence[_Member], known: Known, layout: Layout) -> bytes:
     """The first file, followed by the lines under each other file's header."""
     texts = []
     for number, member in enumerate(members):
-        lines = _as_utf8(*member.file, layout).splitlines()
+        lines = _as_utf8(*member.file, known, layout).splitlines()
         texts.append(b"\n".join(lines[member.header_line :] if number else lines))
     return b"\n".join(texts).decode().encode(layout.encoding or "utf-8", errors="replace")
 
@@ -206,7 +191,7 @@ def _sheet_table(content: bytes, source: str, known: Known, layout: Layout) -> T
 
 
 def _text_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
-    content = _as_utf8(content, source, layout)
+    content = _as_utf8(content, source, known, layout)
     require_modest_lines(content, source)
     if _MARKUP.match(content):
         raise InputError(
@@ -231,9 +216,9 @@ def _text_table(content: bytes, source: str, known: Known, layout: Layout) -> Ta
     return replace(_under_header(header, split_rows(content, source, separator), source), separator=separator)
 
 
-def _as_utf8(content: bytes, source: str, layout: Layout) -> bytes:
+def _as_utf8(content: bytes, source: str, known: Known, layout: Layout) -> bytes:
     if layout.encoding or not content.isascii() or b"\0" in content or content.endswith(b"\x1a"):
-        return decode(content, source, layout.encoding).encode(errors="replace")
+        return decode(content, source, layout.encoding, known).encode(errors="replace")
     return content
 
 

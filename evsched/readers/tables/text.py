@@ -3,9 +3,13 @@
 import codecs
 import re
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from evsched.model.errors import Caution, InputError
+
+# Says whether a cell is the name of a column that the caller is looking for.
+Known = Callable[[str], bool]
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -16,10 +20,12 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WESTERN_CODE_PAGES = ("cp1252", "cp850", "mac_roman")
+_OTHER_CODE_PAGES = ("cp932", "gbk", "cp949", "big5", "euc_jp", "cp1250", "cp1251", "cp1254")
 _WESTERN_SIGNS = frozenset("àáâãäåæçèéêëíîïñóôõöøùúûüßÄÅÆÇÉÖØÜ€£°²³µ«»\xa0\u2013\u2014\u2018\u2019“”")
 _STRAYS = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _SAMPLE_BYTES = 20_000
+_HEADER_BYTES = 2_000
 
 
 def read_text(path: Path | str, *, max_bytes: int, encoding: str | None = None) -> str:
@@ -40,8 +46,11 @@ def read_bytes(path: Path | str, *, max_bytes: int) -> bytes:
     raise InputError(f"{path}: larger than the limit of {max_bytes / 1e6:,.3g} MB; shorten or split it.")
 
 
-def decode(content: bytes, source: str, encoding: str | None = None) -> str:
-    """`content` as text. A code page can only be guessed, so a Caution says which one was taken."""
+def decode(content: bytes, source: str, encoding: str | None = None, known: Known | None = None) -> str:
+    """`content` as text. A code page can only be guessed, so a Caution says which one was taken.
+
+    A code page that gives more `known` column names is preferred.
+    """
     encoding = encoding or _marked_encoding(content)
     if encoding is None and b"\0" in content and _CONTROL.search(content[:_SAMPLE_BYTES]):
         raise InputError(f"{source}: not a text file; export or save it as text in UTF-8.")
@@ -52,7 +61,7 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding is not None:
             raise InputError(f"{source}: not valid {encoding} text; save it again as UTF-8.") from None
-        text = _decode_code_page(content, source)
+        text = _decode_code_page(content, source, known)
     return text.lstrip("\ufeff").replace("\0", "").rstrip("\x1a")  # Padding, and DOS's end of file.
 
 
@@ -68,7 +77,7 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(content: bytes, source: str) -> str:
+def _decode_code_page(content: bytes, source: str, known: Known | None) -> str:
     start = re.search(rb"[\x80-\xff]", content)
     sample = content[max(0, start.start() - 200) if start else 0 :][:_SAMPLE_BYTES]
     as_utf8 = sample.decode(errors="surrogateescape")
@@ -77,14 +86,25 @@ def _decode_code_page(content: bytes, source: str) -> str:
         encoding, text = "UTF-8 with some cp1252", content.decode(errors="surrogateescape").translate(_STRAYS)
     else:
         encoding = _western_code_page(sample) or _other_code_page(sample)
+        if known:
+            pages = (encoding, *_WESTERN_CODE_PAGES, *_OTHER_CODE_PAGES)
+            encoding = max(pages, key=lambda page: _count_known(content, page, known))
         text = content.decode(encoding, errors="replace")
     message = f"{source} is not UTF-8 and was read as {encoding}; if names look wrong, save it as UTF-8."
     warnings.warn(message, Caution, stacklevel=2)
     return text
 
 
+def _count_known(content: bytes, code_page: str, known: Known) -> int:
+    start = content[:_HEADER_BYTES].decode(code_page, errors="replace")
+    return sum(map(known, set(re.split(r'[,;\t|"\r\n]', start))))
+
+
 def _western_code_page(sample: bytes) -> str | None:
-    """A few accents in a table of numbers are too little for a statistical detector."""
+    """The Western code page in which these bytes are usual letters, if there is one.
+
+    A few accents in a table of numbers are too little for a statistical detector.
+    """
     if re.search(rb"[\x80-\xff]{4}", sample):
         return None
     accents = bytes(byte for byte in sample if byte > 127)

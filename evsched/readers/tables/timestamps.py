@@ -146,34 +146,15 @@ def _clock_s(fields: dict[str, Floats]) -> Floats:
 def _days(fields: dict[str, Floats], cells: Sequence[str], order: str | None) -> tuple[Floats, str | None]:
     """Each cell's date in days since 1970, and the order taken for dates such as 03/04/2022."""
     days = _days_since_1970(fields["year"], fields["month"], fields["day"])
-    rows, taken = np.flatnonzero(~np.isnan(fields["a"])), None
-    if len(rows):
-        a, b, c = (fields[name][rows] for name in "abc")
-        parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
-        readings = {name: _days_since_1970(*parts[name]) for name in ([order] if order else parts)}
-        taken = order or _find_order(readings, bool(fields["dotted"][rows].all()), cells, rows)
-        days[rows] = readings[taken]
-    if order != "ymd" and (repaired := _unswapped(days, fields)) is not None:
-        if order is None:
-            row = int(np.argmax(np.abs(repaired - days) > 0))
-            cause = "day and month seem swapped in the dates with a day up to 12"
-            raise AmbiguousDatesError(f"{cause}, so {cells[row]!r} may have the day after the year", row)
-        days = repaired
-    return days, taken
-
-
-def _unswapped(days: Floats, fields: dict[str, Floats]) -> Floats | None:
-    """The dates with day and month exchanged where both are 12 or less, if the rows then follow far better.
-
-    A spreadsheet that expects the month first makes 3 July of 07/03, and leaves 13/03 alone.
-    """
-    exchanged = _days_since_1970(fields["year"], fields["day"], fields["month"])
-    real, fixed = ~np.isnan(days), np.isnan(exchanged)
-    repaired = np.where(fixed, days, exchanged)
-    if not (real & fixed).any() or len(np.unique(days[real & (repaired != days)])) < 3:
-        return None
-    leaps, repaired_leaps = (np.abs(np.diff(dates[real])).sum() for dates in (days, repaired))
-    return repaired if leaps > 5 * repaired_leaps else None
+    rows = np.flatnonzero(~np.isnan(fields["a"]))
+    if not len(rows):
+        return days, None
+    a, b, c = (fields[name][rows] for name in "abc")
+    parts = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+    readings = {name: _days_since_1970(*parts[name]) for name in ([order] if order else parts)}
+    order = order or _find_order(readings, bool(fields["dotted"][rows].all()), cells, rows)
+    days[rows] = readings[order]
+    return days, order
 
 
 def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str], rows: Ints) -> str:

@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 import zipfile
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,8 +20,8 @@ import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from evsched.model.errors import Caution, InputError, located, spelled
-from evsched.readers.tables.numbers import parse_numbers
-from evsched.readers.tables.table import MAX_COLUMNS, PERCENT, TEXT, Row, Table, Texts, cell_text
+from evsched.readers.tables.numbers import parse_numbers, plain_digits
+from evsched.readers.tables.table import MAX_COLUMNS, TEXT, Row, Table, Texts, cell_text
 
 NO_RESULT = "a formula without a result"
 
@@ -30,11 +31,9 @@ Merge = tuple[int, int, int]
 _ODF_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _FORMULA = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v>([^<]*)</v>)?')
 _PERCENT_FORMAT = re.compile(rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*(?<!&quot;)(?<!\\)%(?!&quot;)')
-_FROM_1904 = {
-    "xl/workbook.xml": re.compile(rb"""date1904=["'](1|true)"""),
-    # The lowest bit of the record BrtWbProp, which follows the record of the file's version.
-    "xl/workbook.bin": re.compile(rb"\x99\x01.[\x01\x03\x05\x07\x09\x21\x23\x25\x27\x29].{3}", re.DOTALL),
-}
+_XLSX_FROM_1904 = re.compile(rb"""date1904=["'](1|true)""")
+# The record BrtWbProp of an xlsb file: its type, its length and the first byte of its flags.
+_XLSB_FLAGS = re.compile(rb"\x99\x01.(.)", re.DOTALL)
 # The record Date1904 of an xls file, and the start of the record that follows it.
 _XLS_FROM_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
 
@@ -88,7 +87,10 @@ class Workbook:
         with self._refusing_damage():
             columns = [_long_durations(cells, from_1904=self._from_1904) for cells in table.columns]
             for column, name in enumerate(table.header):
-                if PERCENT.search(" ".join([name, *columns[column][:1]])) and self._may_have_percent_cells:
+                if (
+                    "%" in plain_digits(" ".join([name, *columns[column][:1]]))
+                    and self._may_have_percent_cells
+                ):
                     columns[column] = _percentages(columns[column])
             has_gaps = any(((cells == "") | (cells == "0")).any() for cells in columns)
             formulas = self._formulas_without_results(sheet) if has_gaps else {}
@@ -117,7 +119,9 @@ class Workbook:
     def _from_1904(self) -> bool:
         if self._archive is None:
             return _XLS_FROM_1904 in self._content
-        return any(mark.search(self._part(name)) for name, mark in _FROM_1904.items())
+        if flags := _XLSB_FLAGS.search(self._part("xl/workbook.bin")):
+            return ord(flags[1]) % 2 == 1
+        return _XLSX_FROM_1904.search(self._part("xl/workbook.xml")) is not None
 
     @cached_property
     def _may_have_percent_cells(self) -> bool:
@@ -181,7 +185,14 @@ class Workbook:
             yield
         except PasswordError:
             raise InputError(f"{self._source}: locked with a password; save a copy without one.") from None
-        except (CalamineError, ElementTree.ParseError, zipfile.BadZipFile, OSError, ValueError) as error:
+        except (
+            CalamineError,
+            ElementTree.ParseError,
+            zipfile.BadZipFile,
+            zlib.error,
+            OSError,
+            ValueError,
+        ) as error:
             if "limit exceeded" in str(error):
                 cause = "a sheet spans too many cells; delete the stray cells far from its table"
             else:

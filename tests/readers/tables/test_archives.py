@@ -61,6 +61,7 @@ def test_litter_and_documents_are_passed_over(saved, pack):
     assert table.cells(2) == ["18.42"]
 
 
+@pytest.mark.filterwarnings("ignore:.*and not 'a.bin'")
 @pytest.mark.parametrize("pack", [gzip.compress, lambda text: zipped({"a.bin": b"\0\1\2", "log.json": text})])
 def test_json_is_read_from_an_archive(saved, pack):
     records = [{"start": "2024-05-13 08:10", "end": "2024-05-13 12:40", "kWh": 18.42}]

@@ -1,6 +1,6 @@
 import pytest
 
-from evsched.model.errors import InputError
+from evsched.model.errors import Caution, InputError
 from evsched.readers.tables import delimited, table_files
 from evsched.readers.tables import table as tables
 from evsched.readers.tables.table_files import parse_table
@@ -18,6 +18,23 @@ def test_the_table_is_found_under_titles_and_keeps_its_line_numbers(separator, l
     assert (table.header, table.header_line, table.separator) == (["name", "when", "kwh"], 3, separator)
     assert rows(table) == [("a", f"x{line_end}y", "1"), ("b", "z", "")]
     assert table.lines.tolist() == [4, 7]
+
+
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [
+        ("利用開始日時,充電量,ｽﾃｰｼｮﾝ名", "cp932"),
+        ("充電開始日時,充電電力量", "euc_jp"),
+        ("时间,功率(kW)", "gbk"),
+        ("Začátek,Spotřeba (kWh)", "cp1250"),
+        ("Début,Énergie (kWh)", "cp1252"),
+    ],
+)
+def test_the_names_that_are_looked_for_settle_the_code_page(header, encoding):
+    names = header.split(",")
+    with pytest.warns(Caution, match="is not UTF-8"):
+        table = parse_table(f"{header}\n2024/05/13 08:10,18.42\n".encode(encoding), "log", names.__contains__)
+    assert table.header == names
 
 
 def test_a_markdown_fence_is_no_row():

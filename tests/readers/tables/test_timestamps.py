@@ -114,24 +114,6 @@ def test_months_in_other_languages(name, month):
     assert month_number(name) == month
 
 
-@pytest.mark.parametrize("untouched", ["2024-03-{}", "{}/03/2024"])
-def test_day_and_month_swapped_by_a_spreadsheet_are_noticed_and_repaired_on_request(untouched):
-    cells = [f"2024-{day:02}-03" if day <= 12 else untouched.format(day) for day in range(7, 17)]
-    with pytest.raises(AmbiguousDatesError, match=r"seem swapped .* '2024-07-03'"):
-        parse_timestamps(cells)
-    first = datetime(2024, 3, 7, tzinfo=UTC).timestamp()
-    assert parse_timestamps(cells, "dmy").wall_s.tolist() == [first + day * 86_400 for day in range(10)]
-    assert parse_timestamps(cells, "ymd").wall_s[0] == datetime(2024, 7, 3, tzinfo=UTC).timestamp()
-
-
-def test_sound_dates_are_not_taken_for_swapped_ones():
-    rng = np.random.default_rng(0)
-    monthly = np.arange("2024-01", "2025-01", dtype="datetime64[M]").astype("datetime64[D]")
-    scattered = [np.datetime64("2024-01-01") + rng.integers(0, 400, rng.integers(2, 30)) for _ in range(200)]
-    for days in (monthly, *scattered, *map(np.sort, scattered)):
-        assert (parse_timestamps(days.astype(str).tolist()).wall_s == days.astype(int) * 86_400).all()
-
-
 def test_a_given_order_is_obeyed():
     days = [parse_timestamps(["03/04/05"], order).wall_s[0] for order in ("dmy", "mdy", "ymd")]
     assert [f"{datetime.fromtimestamp(day, UTC):%F}" for day in days] == [

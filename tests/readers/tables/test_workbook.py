@@ -1,4 +1,5 @@
 import io
+import struct
 import warnings
 import zipfile
 from datetime import date, datetime, time, timedelta
@@ -203,6 +204,32 @@ def test_an_ods_workbook_has_the_same_corrections():
         ("06:00:00", "2024-06-17 00:00:00", "30"),
         ("PT30H35M00S", "2024-06-17 00:00:00", "80"),
     ]
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_an_xlsb_workbook_is_read_with_its_date_system(from_1904):
+    def record(kind, body=b""):
+        return bytes([kind] if kind < 128 else [kind % 128 + 128, kind // 128]) + bytes([len(body)]) + body
+
+    def text(value):
+        return struct.pack("<I", len(value)) + value.encode("utf-16-le")
+
+    book = record(131) + record(153, struct.pack("<II", 32 + from_1904, 0) + text("")) + record(143)
+    book += record(156, struct.pack("<II", 0, 1) + text("rId1") + text("Log")) + record(144)
+    book += record(157, bytes(26)) + record(132)
+    sheet = record(129) + record(148, struct.pack("<4I", 0, 1, 0, 0)) + record(145)
+    sheet += record(0, bytes(17)) + record(6, bytes(8) + text("kwh"))
+    sheet += record(0, b"\1" + bytes(16)) + record(5, bytes(8) + struct.pack("<d", 18.42)) + record(146)
+    links = '<Relationships><Relationship Id="rId1" Type="{}" Target="{}"/></Relationships>'
+    kinds = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        archive.writestr("_rels/.rels", links.format(f"{kinds}/officeDocument", "xl/workbook.bin"))
+        archive.writestr("xl/_rels/workbook.bin.rels", links.format(f"{kinds}/worksheet", "worksheets/1.bin"))
+        archive.writestr("xl/workbook.bin", book)
+        archive.writestr("xl/worksheets/1.bin", sheet + record(130))
+    table = parse_table(content.getvalue(), "log")
+    assert (table.header, table.cells(0), table.from_1904) == (["kwh"], ["18.42"], from_1904)
 
 
 def test_a_stray_cell_in_the_far_corner_is_refused():
