@@ -13,7 +13,7 @@ DECIMAL_MARKS = (".", ",")
 
 # The digit 0 of the full-width, Arabic, Persian, Devanagari and Thai scripts.
 _OTHER_ZEROS = (0xFF10, 0x0660, 0x06F0, 0x0966, 0x0E50)
-_TO_ASCII = {
+_TO_ASCII: dict[int, str | int] = {
     **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # Full-width letters and punctuation.
     **{zero + digit: str(digit) for zero in _OTHER_ZEROS for digit in range(10)},
     **dict.fromkeys((0xA0, 0x202F, 0x3000), " "),
