@@ -1,7 +1,8 @@
 """How often do the 95% intervals cover the truth in C2?
 
 Simulates a large pool of seeds and takes its mean for the truth. Then draws many small samples from the
-pool, with replacement, and counts the intervals that hold the truth. Run: python benchmarks/intervals.py
+pool, with replacement, and counts how many get an interval, and how many of those hold the truth.
+Run: python benchmarks/intervals.py
 """
 
 from collections.abc import Callable
@@ -50,24 +51,38 @@ def shares(runs: pd.DataFrame, size: int) -> dict[str, float]:
     delay = {name: np.asarray(runs["mean_delay_s", name], float) for name in STRATEGIES}
     base, found = delay[BASELINE], {}
     for name, values in delay.items():
-        found[f"mean delay, {name}"] = covered(intervals.mean_interval, values, picks)
+        found |= given(f"mean delay, {name}", shown(intervals.mean_interval, values[picks]), values.mean())
     found[f"mean delay, {BASELINE}, Student's interval"] = covered(student_interval, base, picks)
     for metric in METRICS:
         method = intervals.percent_interval if metric.startswith("pct_") else intervals.mean_interval
-        found[f"{metric}, {BASELINE}"] = covered(method, np.asarray(runs[metric, BASELINE], float), picks)
+        values = np.asarray(runs[metric, BASELINE], float)
+        found |= given(f"{metric}, {BASELINE}", shown(method, values[picks]), values.mean())
     for name in OTHERS:
         difference = delay[name] - base
-        total = intervals.estimate((delay[name] + base)[picks])
-        bounds = intervals.difference_interval(intervals.estimate(difference[picks]), total)
-        found[f"paired, {name}"] = holds(bounds, difference.mean())
+        sides = (difference, delay[name] + base, delay[name], base)
+        low, high, p_values = intervals.paired_test(*(intervals.estimate(each[picks]) for each in sides))
+        found |= given(f"paired, {name}", (low, high), difference.mean())
         found[f"paired, {name}, Student's interval"] = covered(student_interval, difference, picks)
-        found[f"paired, {name}, clear verdict"] = 1 - holds(bounds, 0)
+        found[f"paired, {name}, clear verdict"] = float(np.mean(p_values < 1 - intervals.LEVEL))
     allowed = chance_range(intervals.estimate(base[picks]), np.array(float(size)))
     for factor in (1, 3, 10):
         found[f"table agrees with {factor} x our delay"] = holds(
             allowed, factor * base[other_picks].mean(axis=1)
         )
     return found
+
+
+def shown(method: Callable[[intervals.Estimate], Bounds], samples: Floats) -> Bounds:
+    """The intervals as a summary has them: NaN where the seeds cannot support one."""
+    found = intervals.estimate(samples)
+    return intervals.supported(found, *method(found))
+
+
+def given(name: str, bounds: Bounds, truth: float) -> dict[str, float]:
+    """The part of the samples that get an interval, and the part of those that hold the truth."""
+    has = ~np.isnan(bounds[0])
+    coverage = holds((bounds[0][has], bounds[1][has]), truth) if has.any() else np.nan
+    return {f"{name}, given": float(has.mean()), f"{name}, covered": coverage}
 
 
 def student_interval(found: intervals.Estimate) -> Bounds:

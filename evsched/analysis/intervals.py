@@ -10,12 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evsched.model.units import Floats
+from evsched.model.units import Bools, Floats
 
 LEVEL = 0.95
 
 # Values that differ by less than this part of their size differ by rounding alone.
 ROUNDING = 1e-9
+
+# Below this many seeds nothing is tested.
+FEW_SEEDS = 5
+# An interval that reaches further than this factor from its mean comes from the formula, not the seeds.
+_WIDEST, _WIDEST_ON_FEW_SEEDS = 10, 2
 
 
 class Estimate(NamedTuple):
@@ -29,6 +34,11 @@ class Estimate(NamedTuple):
     def margin(self) -> Floats:
         """Half the width of Student's interval."""
         return student_quantile(self.seeds - 1) * self.error
+
+    @property
+    def spreads(self) -> Bools:
+        """Whether the seeds differ. If they do not, they say nothing about one that would."""
+        return self.error > ROUNDING * np.abs(self.mean)
 
     @property
     def unsteadiness(self) -> Floats:
@@ -56,6 +66,34 @@ def percent_interval(found: Estimate) -> tuple[Floats, Floats]:
     down, up = _factors(ratio(100 * found.margin, found.mean * rest), found.unsteadiness)
     low, high = (100 * found.mean / (found.mean + rest * odds) for odds in (down, 1 / up))
     return np.minimum(low, found.mean), np.clip(high, found.mean, 100)
+
+
+def supported(found: Estimate, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """A mean's interval, or NaN where the seeds are all equal or too few for their spread."""
+    holds = found.spreads & _is_near(found, low, high)
+    return np.where(holds, low, np.nan), np.where(holds, high, np.nan)
+
+
+def paired_test(
+    difference: Estimate, total: Estimate, ours: Estimate, theirs: Estimate, percent: bool = False
+) -> tuple[Floats, Floats, Floats]:
+    """The interval and the p-value of ours minus theirs, or NaN where the seeds cannot support them.
+
+    Neither mean is negative, so the difference goes no further either way than one of them can be high.
+    A difference that is the same on every seed has no interval, and gets the p-value of the sign test.
+    """
+    low, high = difference_interval(difference, total)
+    holds = (difference.seeds >= FEW_SEEDS) & _is_near(total, *mean_interval(total))
+    reaches = []
+    for reach, side in ((-low, theirs), (high, ours)):
+        ends = percent_interval(side) if percent else mean_interval(side)
+        bounded = (side.mean > 0) & _is_near(side, *ends)
+        holds &= bounded | (reach <= side.mean)
+        reaches.append(np.minimum(reach, ends[1]))
+    by_signs = np.where(difference.mean == 0, np.nan, 0.5 ** (difference.seeds - 1))
+    p_values = np.where(difference.spreads, p_value(difference, total), by_signs)
+    low, high = np.where(holds & difference.spreads, (-reaches[0], reaches[1]), np.nan)
+    return low, high, np.where(holds, p_values, np.nan)
 
 
 def difference_interval(difference: Estimate, total: Estimate) -> tuple[Floats, Floats]:
@@ -102,6 +140,11 @@ def student_quantile(freedom: ArrayLike, level: float = LEVEL) -> Floats:
 def ratio(above: Floats, below: Floats) -> Floats:
     """The quotient, or 0 where `below` is 0. A NaN stays one."""
     return np.asarray(above / np.where(below == 0, np.inf, below), dtype=float)
+
+
+def _is_near(found: Estimate, low: Floats, high: Floats) -> Bools:
+    widest = np.where(found.seeds < FEW_SEEDS, _WIDEST_ON_FEW_SEEDS, _WIDEST)
+    return np.asarray((low >= found.mean / widest) & (high <= found.mean * widest))
 
 
 def _factors(log_margin: Floats, unsteadiness: Floats) -> tuple[Floats, Floats]:

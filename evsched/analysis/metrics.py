@@ -23,6 +23,10 @@ FURTHER_METRICS = (
     "overload_s",
 )
 METRICS = MAIN_METRICS + FURTHER_METRICS
+# These are figures of the measured cars, so a run that measured none has none of them.
+PER_CAR_METRICS = tuple(metric for metric in METRICS if "delay" in metric or metric == "missing_at_due_kwh")
+# What strategies are ranked by, unless something else is asked for.
+HEADLINE = "mean_delay_s"
 
 
 def delays(world: World, schedule: Schedule) -> Floats:
@@ -39,11 +43,11 @@ def measured(world: World, schedule: Schedule) -> Bools:
 
 
 def measure(world: World, schedule: Schedule) -> dict[str, float]:
-    """Every metric in METRICS. With no measured car, the delays are 0."""
+    """Every metric in METRICS. With no measured car, those in PER_CAR_METRICS are NaN."""
     counted = measured(world, schedule)
     delay_s = delays(world, schedule)[counted] if counted.any() else np.zeros(1)
     served = (schedule.park >= 0)[world.arrives_in_window()]
-    return {
+    metrics = {
         "max_delay_s": float(delay_s.max()),
         "mean_delay_s": float(delay_s.mean()),
         "pct_delayed": float(100 * (delay_s > DELAYED_ABOVE_S).mean()),
@@ -58,6 +62,7 @@ def measure(world: World, schedule: Schedule) -> dict[str, float]:
         "solar_curtailed_kwh": schedule.solar_curtailed_kwh,
         **_cable_metrics(world, schedule),
     }
+    return metrics if counted.any() else metrics | dict.fromkeys(PER_CAR_METRICS, np.nan)
 
 
 def _cable_metrics(world: World, schedule: Schedule) -> dict[str, float]:

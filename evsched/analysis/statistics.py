@@ -1,13 +1,23 @@
 """From a row per run to means with intervals, paired comparisons and cautions."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from evsched.analysis import intervals
-from evsched.analysis.metrics import MAIN_METRICS, METRICS
+from evsched.analysis.hidden import (
+    ALL_EQUAL,
+    MANY_TURNED_AWAY,
+    NO_CAR,
+    NOT_RANDOM,
+    TOO_FEW_SEEDS,
+    pct_turned_away,
+)
+from evsched.analysis.intervals import FEW_SEEDS
+from evsched.analysis.metrics import HEADLINE, MAIN_METRICS, METRICS
 from evsched.model.errors import unknown
+from evsched.model.units import Floats
 
 KEYS = ["scenario", "strategy"]
 COMPARED_METRICS = ("mean_delay_s", "max_delay_s", "p95_delay_s", "pct_delayed", "served")
@@ -15,35 +25,52 @@ HIGHER_IS_BETTER = ("served", "delivered_kwh", "solar_used_kwh")
 COMPARISON_COLUMNS = [
     *(*KEYS, "baseline", "metric", "seeds", "mean", "baseline_mean"),
     *("difference", "difference_low", "difference_high", "change_pct", "wins", "losses"),
-    *("p_value", "p_adjusted", "verdict", "feasible", "baseline_feasible"),
+    *("p_value", "p_adjusted", "verdict", "feasible", "baseline_feasible", "random"),
 ]
 
-FEW_SEEDS = 5
+# What runs.csv says of a run beside its metrics, and what is assumed where it does not.
+_FACTS = {"feasible": 1, "random": 1, "excess_kwh_per_day": 0.0, "queue_grows": 0}
 # Where the standard error of a mean is above this part of it, rare seeds decide it.
 _UNSTEADY_ERROR = 0.25
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row per scenario and strategy: the mean of every metric over the seeds, and its 95% interval."""
-    metrics = _metrics(runs)
-    groups = by_seed(runs).groupby(KEYS, sort=False)
-    means, seeds = groups[metrics].mean(), groups.size()
+    """A row per scenario and strategy: the mean of every metric over the seeds, and its 95% interval.
+
+    A seed that measured no car is left out of the delays. An interval that the seeds cannot support is NaN.
+    """
+    metrics, seeds = _metrics(runs), by_seed(runs)
+    groups, run_groups = seeds.groupby(KEYS, sort=False), runs.groupby(KEYS, sort=False)
+    means, deviations, varies = groups[metrics].mean(), groups[metrics].std(), groups["varies"].max()
     found = intervals.Estimate(
-        means.to_numpy(float), groups[metrics].sem().to_numpy(float), seeds.to_frame().to_numpy(float)
+        *(each.to_numpy(float) for each in (means, groups[metrics].sem(), groups[metrics].count()))
     )
     is_percent = np.array([metric.startswith("pct_") for metric in metrics])
     percent = found._replace(mean=found.mean * is_percent, error=found.error * is_percent)
-    low, high = np.where(is_percent, intervals.percent_interval(percent), intervals.mean_interval(found))
+    ends = np.where(is_percent, intervals.percent_interval(percent), intervals.mean_interval(found))
+    low, high = np.where(varies.to_frame().to_numpy(bool), intervals.supported(found, *ends), np.nan)
+    high = np.minimum(high, _ceilings(seeds, metrics))
     columns = {
         **{metric: means[metric] for metric in metrics if metric in MAIN_METRICS},
-        "runs": runs.groupby(KEYS, sort=False).size(),
+        "runs": run_groups.size(),
         **{metric: means[metric] for metric in metrics if metric not in MAIN_METRICS},
         "feasible": groups["feasible"].min().astype(int),
-        "seeds": seeds,
+        "seeds": groups.size(),
         **{
             f"{metric}_{end}": ends[:, column]
             for column, metric in enumerate(metrics)
             for end, ends in (("low", low), ("high", high))
+        },
+        "measured_seeds": groups[HEADLINE].count(),
+        "random": groups["random"].max().astype(int),
+        "excess_kwh_per_day": groups["excess_kwh_per_day"].max(),
+        "queue_grows": groups["queue_grows"].max().astype(int),
+        "worst_delay_s": run_groups["max_delay_s"].max() if "max_delay_s" in runs else np.nan,
+        **{
+            f"{metric}_sd": deviations[metric].mask(
+                deviations[metric] <= intervals.ROUNDING * means[metric], 0
+            )
+            for metric in metrics
         },
     }
     return pd.DataFrame(columns, index=means.index).reset_index()
@@ -66,36 +93,88 @@ def compare(
     return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)[COMPARISON_COLUMNS]
 
 
-def cautions(runs: pd.DataFrame) -> list[str]:
-    """Reasons to distrust the mean delays, each said once for all the rows that it applies to."""
-    seeds = by_seed(runs)
-    groups = seeds[seeds["feasible"] == 1].groupby(KEYS, sort=False)
-    delay, count = groups["mean_delay_s"], groups.size()
-    outcomes = [metric for metric in _metrics(runs) if metric != "runtime_s"]
-    varies = groups[outcomes].nunique().max(axis=1) > 1
-    few = varies & (count < FEW_SEEDS)
-    enough = varies & ~few
-    one_seed = enough & (delay.max() > delay.sum() / 2)
+def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
+    """Reasons to distrust the means of a metric, each said once for all the rows that it applies to."""
+    summary, seeds = summarise(runs).set_index(KEYS), by_seed(runs)
+    rows, groups = summary[summary["feasible"] == 1], seeds[seeds["feasible"] == 1].groupby(KEYS, sort=False)
+    values, count = groups[metric], groups[metric].count()
+    random, varies = rows["random"] == 1, groups["varies"].max()
+    few = varies & count.between(2, FEW_SEEDS - 1)
+    enough = varies & (count >= FEW_SEEDS)
+    one_seed = enough & (values.max() > values.sum() / 2)
+    name = metric.removesuffix("_s").replace("_", " ")
     findings = {
-        "one seed gives no interval and no verdict{}; add seeds, for example --seeds 20.": count == 1,
-        f"fewer than {FEW_SEEDS} seeds are too few to trust an interval{{}}; add seeds.": few,
-        "one seed supplies most of the mean delay{}. Rare bad days decide it; add seeds.": one_seed,
-        "the seeds are too few for a delay that varies so much{}; add seeds.": (
-            enough & ~one_seed & (delay.sem() > _UNSTEADY_ERROR * delay.mean())
+        "nothing is random{}, so this is one observation: exact for this input, and silent about other "
+        "days.": ~random & (count > 0),
+        "one seed gives no interval and no verdict{}; add seeds, for example --seeds 20.": random
+        & (count == 1),
+        f"fewer than {FEW_SEEDS} seeds give no verdict{{}}, and seldom bound a mean; add seeds.": few,
+        f"one seed supplies most of the {name}{{}}. Rare bad days decide it; add seeds.": one_seed,
+        "the seeds are too few for a result that varies so much{}; add seeds.": (
+            enough & ~one_seed & (values.sem() > _UNSTEADY_ERROR * values.mean())
         ),
-        "no seed had any delay{}, so the interval cannot allow for a rare bad day.": (
-            enough & (delay.max() == 0)
+        "no seed had any delay{}, but a rare bad day may have been missed.": (
+            enough & (rows["worst_delay_s"] == 0)
         ),
-        "every seed gave the same result{}, so the intervals have no width.": ~varies & (count > 1),
+        "every seed gave the same result{}, so they count as one observation, without an interval.": (
+            random & ~varies & (count > 1)
+        ),
     }
-    return [text.format(_named(applies)) for text, applies in findings.items() if applies.any()]
+    return _hidden(summary) + _said(findings)
+
+
+def overload_cautions(runs: pd.DataFrame) -> list[str]:
+    """For those who read the results later. A command says this itself, before it simulates."""
+    groups = by_seed(runs).groupby(KEYS, sort=False)
+    overloaded, grows = groups["excess_kwh_per_day"].max() > 0, groups["queue_grows"].max() > 0
+    cause = "the demand is more than the cables can ever deliver{}, so "
+    return _said(
+        {
+            cause + "the queue keeps growing and the delay depends on the number of days.": grows,
+            cause + "the places fill up under any strategy.": overloaded & ~grows,
+        }
+    )
 
 
 def by_seed(runs: pd.DataFrame) -> pd.DataFrame:
-    """Several runs on one seed count as one, their mean."""
-    columns = [*_metrics(runs), "feasible"]
-    complete = runs if "feasible" in runs else runs.assign(feasible=1)
-    return complete.groupby([*KEYS, "seed"], sort=False)[columns].mean().reset_index()
+    """Several runs on one seed count as one, their mean. `varies` says whether any seeds of a row differ."""
+    complete = runs.assign(**{fact: value for fact, value in _FACTS.items() if fact not in runs})
+    seeds = complete.groupby([*KEYS, "seed"], sort=False)[[*_metrics(runs), *_FACTS]].mean().reset_index()
+    outcomes = [metric for metric in _metrics(runs) if metric != "runtime_s"]
+    groups = seeds.groupby(KEYS, sort=False)[outcomes]
+    highest, lowest = groups.transform("max"), groups.transform("min")
+    varies = (highest - lowest > intervals.ROUNDING * highest).any(axis=1)
+    return seeds.assign(varies=varies, random=(seeds["random"] > 0) | varies)
+
+
+def _hidden(rows: pd.DataFrame) -> list[str]:
+    """Cautions about the cars that the delays leave out."""
+    shares = pd.Series(map(pct_turned_away, rows.to_dict("records")), rows.index)
+    many = shares >= MANY_TURNED_AWAY
+    span = " to ".join(dict.fromkeys(f"{share:.0f}%" for share in (shares[many].min(), shares[many].max())))
+    measured = rows["measured_seeds"]
+    return _said(
+        {
+            "no car was measured{}, so there is no delay. None was served in the measured days; check "
+            "places, warmup_days and days.": measured == 0,
+            "some seeds measured no car{}, and the delays are means over the others.": (
+                (measured > 0) & (measured < rows["seeds"])
+            ),
+            f"{span} of the cars found no place and were turned away{{}}; no delay counts them.": many,
+        }
+    )
+
+
+def _said(findings: Mapping[str, "pd.Series[bool]"]) -> list[str]:
+    return [text.format(_named(applies)) for text, applies in findings.items() if applies.any()]
+
+
+def _ceilings(seeds: pd.DataFrame, metrics: Sequence[str]) -> Floats:
+    """The most that each mean can be: where every seed has the same number of cars, a count is within it."""
+    counts = [metric for metric in ("served", "non_served") if metric in metrics]
+    cars = seeds.assign(cars=seeds[counts].sum(axis=1)).groupby(KEYS, sort=False)["cars"]
+    given = cars.max().where((cars.nunique() == 1) & (len(counts) == 2), np.inf)
+    return np.where(np.isin(metrics, counts), given.to_frame().to_numpy(float), np.inf)
 
 
 def _metrics(runs: pd.DataFrame) -> list[str]:
@@ -112,34 +191,48 @@ def _pairs(seeds: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
 
 
 def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
-    ours, theirs = pairs[metric], pairs[f"baseline_{metric}"]
+    both = pairs[metric].notna() & pairs[f"baseline_{metric}"].notna()
+    ours, theirs = pairs[metric].where(both), pairs[f"baseline_{metric}"].where(both)
     change = (ours - theirs).mask(np.isclose(ours, theirs, intervals.ROUNDING, intervals.ROUNDING), 0.0)
     gain = change if metric in HIGHER_IS_BETTER else -change
-    groups = pairs.assign(change=change, total=ours + theirs, win=gain > 0, loss=gain < 0, gain=gain)
-    table = groups.groupby(KEYS, sort=False).agg(
+    groups = pairs.assign(
+        change=change,
+        total=ours + theirs,
+        ours=ours,
+        theirs=theirs,
+        gain=gain,
+        win=gain > 0,
+        loss=gain < 0,
+        random=pairs["random"] | pairs["baseline_random"],
+        varies=pairs["varies"] | pairs["baseline_varies"],
+    ).groupby(KEYS, sort=False)
+    table = groups.agg(
         baseline=("baseline_strategy", "first"),
-        seeds=("seed", "size"),
-        mean=(metric, "mean"),
-        baseline_mean=(f"baseline_{metric}", "mean"),
+        seeds=("change", "count"),
+        mean=("ours", "mean"),
+        baseline_mean=("theirs", "mean"),
         difference=("change", "mean"),
-        error=("change", "sem"),
-        total=("total", "mean"),
-        total_error=("total", "sem"),
         gain=("gain", "mean"),
         wins=("win", "sum"),
         losses=("loss", "sum"),
         feasible=("feasible", "min"),
         baseline_feasible=("baseline_feasible", "min"),
+        random=("random", "max"),
+        varies=("varies", "max"),
     )
-    found = intervals.Estimate(*table[["difference", "error", "seeds"]].to_numpy(float).T)
-    total = intervals.Estimate(*table[["total", "total_error", "seeds"]].to_numpy(float).T)
-    low, high = intervals.difference_interval(found, total)
-    p_values = intervals.p_value(found, total)
+    difference, total, own, base = (
+        intervals.Estimate(*groups[column].agg(["mean", "sem", "count"]).to_numpy(float).T)
+        for column in ("change", "total", "ours", "theirs")
+    )
+    tested = intervals.paired_test(difference, total, own, base, percent=metric.startswith("pct_"))
+    low, high, p_values = np.where(table["varies"], tested, np.nan)
+    observations = table["seeds"].where(table["varies"], 1)
     return (
-        table.astype({"feasible": int, "baseline_feasible": int})
-        .reset_index()
+        table.astype({"feasible": int, "baseline_feasible": int, "random": int})
         .assign(
             metric=metric,
+            wins=table["wins"].clip(upper=observations),
+            losses=table["losses"].clip(upper=observations),
             difference_low=low,
             difference_high=high,
             change_pct=lambda rows: 100 * rows["difference"] / rows["baseline_mean"].replace(0, np.nan),
@@ -147,6 +240,7 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
             p_adjusted=intervals.holm(np.where(table["feasible"] == 1, p_values, np.nan)),
             verdict=_verdicts,
         )
+        .reset_index()
     )
 
 
@@ -154,8 +248,11 @@ def _verdicts(rows: pd.DataFrame) -> list[str]:
     clear = rows["p_adjusted"] < 1 - intervals.LEVEL
     cases = {
         "infeasible": rows["feasible"] == 0,
-        "too few seeds": rows["seeds"] < 2,
-        "same": rows["wins"] + rows["losses"] == 0,
+        NO_CAR: rows["seeds"] == 0,
+        "same": (rows["wins"] + rows["losses"] == 0) & ((rows["seeds"] > 1) | (rows["random"] == 0)),
+        NOT_RANDOM: rows["random"] == 0,
+        ALL_EQUAL: ~rows["varies"] & (rows["seeds"] > 1),
+        TOO_FEW_SEEDS: rows["p_value"].isna(),
         "better": clear & (rows["gain"] > 0),
         "worse": clear,
     }
@@ -166,7 +263,12 @@ def _named(applies: "pd.Series[bool]") -> str:
     """The first few rows that a caution is about; nothing if it is about all."""
     if applies.all():
         return ""
-    one_scenario = applies.index.get_level_values("scenario").nunique() == 1
-    names = [name if one_scenario else f"{name} in {place}" for place, name in applies.index[applies]]
+    scenarios = applies.groupby("scenario", sort=False)
+    if scenarios.all().equals(scenarios.any()):
+        names = list(applies.index[applies].unique("scenario"))
+    else:
+        names = [
+            name if len(scenarios) == 1 else f"{name} in {place}" for place, name in applies.index[applies]
+        ]
     more = f" and {len(names) - 3} more" if len(names) > 3 else ""
     return f" ({', '.join(names[:3])}{more})"

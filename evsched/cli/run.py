@@ -46,6 +46,8 @@ def command(
     from evsched.experiment.overrides import override
     from evsched.experiment.runner import Execution
     from evsched.experiment.study import run_config
+    from evsched.report.answer import answer_for_run
+    from evsched.report.sheet import wrapped
     from evsched.report.terminal import format_results
 
     chosen = override(
@@ -61,6 +63,7 @@ def command(
     click.echo(format_results(results.summary, results.comparisons))
     for caution in cautions(results.runs):
         click.echo(f"Warning: {caution}", err=True)
+    click.echo("\n" + wrapped(str(answer_for_run(results.summary, results.runs, results.comparisons))))
     click.echo(
         f"\nRuns: {results.simulated:,} simulated, {results.reused:,} from the store. Results are in {out}"
     )

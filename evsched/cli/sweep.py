@@ -53,7 +53,9 @@ def command(
     from evsched.experiment.sweep.config import read_sweep
     from evsched.experiment.sweep.run import run_sweep, size_of
     from evsched.readers.bundled import find_file
+    from evsched.report.sheet import wrapped
     from evsched.report.sweep import format_size, format_sweep
+    from evsched.report.sweep_answer import answer_for_sweep
 
     changes = options.scenario_changes(**scenario)
     chosen = override(
@@ -69,4 +71,6 @@ def command(
     click.echo(format_sweep(found.table, found.labels, found.best))
     for caution in cautions(found.results.runs):
         click.echo(f"Warning: {caution}", err=True)
+    answer = answer_for_sweep(found.best)
+    click.echo("\n" + "\n".join(map(wrapped, [str(answer), *answer.details])))
     click.echo(f"\nRuns: {found.simulated:,} simulated. Results are in {out}")

@@ -15,6 +15,7 @@ import pandas as pd
 from evsched.analysis.statistics import compare, summarise
 from evsched.experiment.folder import TABLES, results_writer
 from evsched.experiment.recipe import Recipe
+from evsched.experiment.run_row import is_random, metrics_of, overload_columns
 from evsched.experiment.store import Store
 from evsched.experiment.task import DELAY_LADDER_S, Figures, Task
 from evsched.experiment.traces import TRACE_TABLES, unpack_trace
@@ -51,7 +52,9 @@ class Results:
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run."""
-        return pd.DataFrame([_run_row(run) for run in self._finished])
+        scenarios = {run.task.scenario for run in self._finished}
+        facts = {scenario: (is_random(scenario), overload_columns(scenario)) for scenario in scenarios}
+        return pd.DataFrame([_run_row(run, *facts[run.task.scenario]) for run in self._finished])
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -126,15 +129,17 @@ class Results:
             yield part.drop(columns="strategy") if table == "sun" else part
 
 
-def _run_row(run: Run) -> dict[str, object]:
+def _run_row(run: Run, random_world: bool, overload: dict[str, float]) -> dict[str, object]:
     start_s, end_s = run.task.scenario.window_s
     return {
         **run.labels,
-        **run.figures["metrics"],
+        **metrics_of(run.task, run.figures),
         "feasible": int(run.task.strategy.feasible),
         "window_start_s": start_s,
         "window_end_s": end_s,
         "end_s": run.figures["end_s"],
+        "random": int(random_world or run.task.strategy.reschedules),
+        **overload,
     }
 
 
@@ -152,7 +157,8 @@ def _cable_rows(runs: Sequence[Run]) -> pd.DataFrame:
 
 
 def _delay_rows(runs: Sequence[Run]) -> pd.DataFrame:
-    pct_above = np.mean([run.figures["pct_above"] for run in runs], axis=0)
+    measured = [run for run in runs if not np.isnan(metrics_of(run.task, run.figures)["max_delay_s"])]
+    pct_above = np.mean([run.figures["pct_above"] for run in measured], axis=0) if measured else np.nan
     rows = pd.DataFrame(runs[0].labels | {"delay_s": DELAY_LADDER_S, "pct_above": pct_above})
     return rows.drop(columns="seed")
 

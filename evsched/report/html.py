@@ -8,7 +8,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from evsched.analysis.statistics import cautions
+from evsched.analysis.statistics import cautions, overload_cautions
 from evsched.outputs.writer import Writer
 from evsched.readers.csv_files import write_text
 from evsched.report.figures.export import inline, render
@@ -45,7 +45,7 @@ def write_report(path: Path, formats: Sequence[str] = (), focus: Focus | None = 
             for kind in formats:
                 (draft / "figures" / f"{stem}.{kind}").write_bytes(images[kind])
         write_text(_html(folder, page, drawings), draft / _PAGE_NAME)
-    return Written(page.answer.sentence, path / _PAGE_NAME, path / "figures")
+    return Written(str(page.answer), path / _PAGE_NAME, path / "figures")
 
 
 def file_stems(names: Sequence[str]) -> list[str]:
@@ -77,6 +77,8 @@ def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
         drawings=drawings,
         name=folder.path.resolve().name,
         facts=[*facts, counted(len(folder.runs), "run")],
-        cautions=[text[0].upper() + text[1:] for text in cautions(folder.runs)],
+        cautions=[
+            text[0].upper() + text[1:] for text in (*overload_cautions(folder.runs), *cautions(folder.runs))
+        ],
         version=__version__,
     )

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from evsched.report.sheet import Record, Sheet, estimate, number, percent
+from evsched.report.sheet import Record, Sheet, estimate, mean_cells, number, percent
 from evsched.report.terminal import correction_notes
 
 _OTHER_METRICS = {
-    "max_delay_s": "max delay (s)",
+    "max_delay_s": "mean worst (s)",
     "pct_delayed": "delayed (%)",
     "non_served": "not served",
     "runtime_s": "CPU time (s)",
@@ -22,7 +22,7 @@ def verdict_sheet(title: str, rows: pd.DataFrame, footnotes: Mapping[str, str]) 
         [
             _name(row, rows) + (f" ({','.join(row['footnotes'])})" if row["footnotes"] else ""),
             f"{row['seeds']}/{row['published_runs']}",
-            *estimate(row, "mean_delay_s"),
+            *mean_cells(row, "mean_delay_s"),
             *(number(row[column]) for column in ("published_mean_delay_s", "served", "published_served")),
             row["verdict"].replace("published ", ""),
         ]
@@ -37,7 +37,8 @@ def metrics_sheet(title: str, rows: pd.DataFrame) -> Sheet:
     header = ["strategy", *(text for name in _OTHER_METRICS.values() for text in (f"{name}\nours", "pub."))]
     columns = [prefix + metric for metric in _OTHER_METRICS for prefix in ("", "published_")]
     cells = [[_name(row, rows), *(number(row[key]) for key in columns)] for row in rows.to_dict("records")]
-    return Sheet(f"{title}. Other metrics", header, "l" + "r" * len(columns), cells)
+    note = "`mean worst` is the thesis's maximum delay: the mean of each seed's worst."
+    return Sheet(f"{title}. Other metrics", header, "l" + "r" * len(columns), cells, [note])
 
 
 def paired_sheet(pairs: pd.DataFrame) -> Sheet:
@@ -70,4 +71,4 @@ def format_verdicts(counts: Mapping[str, int]) -> str:
 
 
 def _name(row: Record, rows: pd.DataFrame) -> str:
-    return f"{row['scenario']} " * (rows["scenario"].nunique() > 1) + str(row["strategy"])
+    return f"{row['scenario']} {row['strategy']}" if rows["scenario"].nunique() > 1 else str(row["strategy"])

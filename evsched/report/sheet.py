@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from evsched.analysis.hidden import why_no_interval
+
 WIDTH = 100
 MISSING = "-"
 
@@ -56,6 +58,12 @@ def estimate(row: Record, metric: str, sign: str = "") -> list[str]:
     return [number(row[metric], sign), interval(row[f"{metric}_low"], row[f"{metric}_high"], sign)]
 
 
+def mean_cells(row: Record, metric: str) -> list[str]:
+    """Two cells for a row of a summary: a mean, and its interval or the reason why it has none."""
+    mean, spread = estimate(row, metric)
+    return [mean, why_no_interval(row, metric) if spread == MISSING else spread]
+
+
 def wrapped(text: str) -> str:
     return textwrap.fill(text, WIDTH, break_on_hyphens=False)
 
@@ -78,4 +86,4 @@ def as_text(sheet: Sheet) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

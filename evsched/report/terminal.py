@@ -5,17 +5,31 @@ from dataclasses import replace
 
 import pandas as pd
 
+from evsched.analysis.hidden import ALL_EQUAL
+from evsched.analysis.metrics import HEADLINE
 from evsched.model.names import ALIASES
-from evsched.report.sheet import Record, Sheet, as_text, counted, estimate, number, percent
+from evsched.report.sheet import (
+    MISSING,
+    Record,
+    Sheet,
+    as_text,
+    counted,
+    estimate,
+    mean_cells,
+    number,
+    percent,
+)
+from evsched.report.wording import duration
 
 INFEASIBLE_NOTE = "! Infeasible: it ignores the cables' limits. It is shown for reference and never ranked."
 
-_RANKED_BY = "mean_delay_s"
+WORST_NOTE = "`worst` is the longest delay on any seed; the other columns are means over the seeds."
+
 _COLUMNS = {
     "p50_delay_s": "p50\n(s)",
     "p95_delay_s": "p95\n(s)",
     "p99_delay_s": "p99\n(s)",
-    "max_delay_s": "max\n(s)",
+    "worst_delay_s": "worst\n(s)",
     "pct_delayed": "delayed\n(%)",
     "served": "served",
     "non_served": "not\nserved",
@@ -24,13 +38,14 @@ _COLUMNS = {
 
 def format_results(summary: pd.DataFrame, comparisons: pd.DataFrame) -> str:
     """For each scenario, its strategies' metrics and then their mean delays against the baseline."""
-    compared = comparisons[comparisons["metric"] == _RANKED_BY]
+    compared = comparisons[comparisons["metric"] == HEADLINE]
     sheets = []
     for scenario, rows in summary.groupby("scenario", sort=False):
         sheets.append(_summary_sheet(str(scenario), rows))
         pairs = compared[compared["scenario"] == scenario]
-        if (pairs["seeds"] > 1).any():
-            sheets.append(replace(comparison_sheet(pairs), notes=correction_notes(compared)))
+        if ((pairs["seeds"] > 1) | (pairs["random"] == 0)).any():
+            sheet = comparison_sheet(pairs)
+            sheets.append(replace(sheet, notes=[*correction_notes(compared), *sheet.notes]))
     return "\n\n".join(map(as_text, sheets))
 
 
@@ -55,7 +70,9 @@ def alias_notes(labels: Iterable[str]) -> list[str]:
 
 def correction_notes(comparisons: pd.DataFrame) -> list[str]:
     tests = int(comparisons["p_adjusted"].notna().sum())
-    return [f"The verdicts are corrected for {tests} comparisons; the intervals are not."] * (tests > 1)
+    return (
+        [f"The verdicts are corrected for {tests} comparisons; the intervals are not."] if tests > 1 else []
+    )
 
 
 def comparison_sheet(pairs: pd.DataFrame) -> Sheet:
@@ -67,38 +84,44 @@ def comparison_sheet(pairs: pd.DataFrame) -> Sheet:
             marked(row),
             *estimate(row, "difference", "+"),
             percent(row["change_pct"]),
-            f"{row['wins']}-{row['losses']}",
+            f"{row['wins']}-{row['losses']}" if _counts_seeds(row) else MISSING,
             row["verdict"],
         ]
         for row in pairs.to_dict("records")
     ]
-    return Sheet(f"Mean delay against {baseline}, seed by seed", header, "lrrrrl", cells)
+    title = f"Mean delay against {baseline}{', seed by seed' if pairs['random'].any() else ''}"
+    beyond = (pairs["difference_low"] < -pairs["baseline_mean"]).any()
+    notes = [f"An interval can go beyond the mean of {baseline}, as that is uncertain too."] if beyond else []
+    return Sheet(title, header, "lrrrrl", cells, notes)
+
+
+def worst_notes(rows: pd.DataFrame) -> list[str]:
+    return [WORST_NOTE] if ((rows["seeds"] > 1) & (rows["random"] == 1)).any() else []
+
+
+def _counts_seeds(pair: Record) -> bool:
+    return bool(pair["random"] and pair["seeds"] and pair["verdict"] != ALL_EQUAL)
 
 
 def _summary_sheet(scenario: str, rows: pd.DataFrame) -> Sheet:
     fewest, most = int(rows["seeds"].min()), int(rows["seeds"].max())
-    seeds = f"{fewest} to " * (fewest < most) + counted(most, "seed")
+    seeds = (f"{fewest} to " if fewest < most else "") + counted(most, "seed")
+    basis = f"over {seeds}" if rows["random"].any() else "in one replay"
     columns = {metric: title for metric, title in _COLUMNS.items() if metric in rows}
     cells = [
-        [marked(row), *estimate(row, _RANKED_BY), *(number(row[metric]) for metric in columns)]
+        [marked(row), *mean_cells(row, HEADLINE), *(number(row[metric]) for metric in columns)]
         for row in rows.to_dict("records")
     ]
     header = ["strategy", "mean\n(s)", "95% interval", *columns.values()]
     align = "l".ljust(len(header), "r")
-    notes = _lowest(rows) + alias_notes(rows["strategy"]) + infeasible_notes(rows) + _overloads(rows)
-    return Sheet(f"{scenario}: delay of cars, over {seeds}", header, align, cells, notes)
-
-
-def _lowest(rows: pd.DataFrame) -> list[str]:
-    feasible = rows[rows["feasible"] == 1]
-    names = list(feasible.loc[feasible[_RANKED_BY] == feasible[_RANKED_BY].min(), "strategy"])
-    return [f"Lowest mean delay: {', '.join(names)}."] if len(names) < len(feasible) else []
+    notes = worst_notes(rows) + alias_notes(rows["strategy"]) + infeasible_notes(rows) + _overloads(rows)
+    return Sheet(f"{scenario}: delay of cars, {basis}", header, align, cells, notes)
 
 
 def _overloads(rows: pd.DataFrame) -> list[str]:
     return [
         f"{marked(row)} overloads cables by up to {number(row['overload_peak_kw'])} kW and for up to "
-        f"{number(row['overload_s'])} s in a mean run; see cables.csv."
+        f"{duration(row['overload_s'])} in a mean run; see cables.csv."
         for row in rows.to_dict("records")
         if not row["feasible"] and row.get("overload_s", 0) > 0
     ]

@@ -2,9 +2,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from evsched.report.page.answer import answer_for_run
 
 from evsched.analysis.statistics import compare, summarise
-from evsched.report.page.answer import answer_for_run
 from evsched.report.page.folder import Folder
 from tests.made_up_runs import made_up_runs
 

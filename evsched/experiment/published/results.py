@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.metrics import MAIN_METRICS
+from evsched.analysis.metrics import MAIN_METRICS, METRICS
 from evsched.analysis.statistics import KEYS, by_seed, compare, summarise
 from evsched.experiment.published.tables import Row, Table, figures, flaws
 from evsched.experiment.published.verdict import AGREES, DIFFERS, TOO_FEW_RUNS, TOO_FEW_SEEDS, judge
@@ -34,7 +34,10 @@ def reproduce(table: Table, runs: pd.DataFrame, seeds: Sequence[int] | None = No
     wanted = [(*row, seed) for row, its_seeds in table.seeds(seeds).items() for seed in its_seeds]
     ours = pd.DataFrame(wanted, columns=[*KEYS, "seed"]).merge(runs, on=[*KEYS, "seed"])
     published = pd.DataFrame(table.rows).join(figures()[_PUBLISHED], on=KEYS)
-    return (_averaged if table.averages else _row_by_row)(table, ours, published)
+    found = (_averaged if table.averages else _row_by_row)(table, ours, published)
+    # Scripts may count on the positions of a table's columns, so the summary's last ones go last here too.
+    last = list(found.rows.loc[:, "measured_seeds" : f"{METRICS[-1]}_sd"])
+    return replace(found, rows=found.rows.drop(columns=last).join(found.rows[last]))
 
 
 def count_verdicts(reproductions: Sequence[Reproduction]) -> dict[str, int]:

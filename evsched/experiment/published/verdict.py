@@ -36,6 +36,7 @@ def judge(rows: pd.DataFrame, delay_error: Floats) -> pd.DataFrame:
         & ((rows["served"] / rows["published_served"] - 1).abs() <= SERVED_TOLERANCE),
     }
     verdict = np.select(list(cases.values()), list(cases), DIFFERS)
+    low, high = np.where(cases[TOO_FEW_SEEDS], np.nan, (low, high))
     return rows.assign(verdict=verdict, agrees_from_s=low, agrees_to_s=high)
 
 

@@ -3,44 +3,61 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
+from evsched.analysis.hidden import Row, misleads, pct_turned_away, remarks
+from evsched.analysis.intervals import FEW_SEEDS
+from evsched.analysis.metrics import PER_CAR_METRICS
 from evsched.analysis.statistics import KEYS, compare, summarise
-from evsched.experiment.sweep.config import SCENARIO_KEYS, Sweep, Target
+from evsched.experiment.sweep.config import SCENARIO_KEYS, Target
 from evsched.experiment.sweep.points import Point, Space
 from evsched.model.names import short_name
 from evsched.version import __version__
 
-Winners = Mapping[str, Point | None]  # by the question that each answers; None if no point will do
+
+class Choice(NamedTuple):
+    """The best points, and those that only looked better."""
+
+    winners: Mapping[str, Point | None]  # by the question that each answers; None if no point will do
+    passed_over: list[dict[str, Any]]
 
 
-def choose(space: Space, points: Sequence[Point], summary: pd.DataFrame) -> Winners:
+def choose(space: Space, points: Sequence[Point], summary: pd.DataFrame) -> Choice:
     """The best feasible point of each listed scenario. The first in the config wins a tie.
 
     A target has an answer for each listed strategy too, and for each value of the other scenario keys.
+    A point whose delays mislead meets no target for them, and is best only where all its rivals mislead too.
     """
-    sweep, target = space.sweep, space.sweep.options.target
-    means = summary.set_index(KEYS)[sweep.options.metric].to_dict()
+    sweep, target, metric = space.sweep, space.sweep.options.target, space.sweep.options.metric
+    rows = summary.set_index(KEYS).to_dict("index")
 
     def rank(point: Point) -> tuple[float, float]:
         size = point.settings[target.key] * (1 if target.smallest else -1) if target else 0
-        return size, sweep.sign * means[point.key]
+        return size, sweep.sign * np.nan_to_num(rows[point.key][metric])
 
     rivals = defaultdict(list)
     for point in points:
         if point.strategy.feasible and (target is None or target.key in point.settings):
             rivals[_question(space, point)].append(point)
-    return {
-        question: min((p for p in group if not target or target.is_met(means[p.key])), key=rank, default=None)
-        for question, group in rivals.items()
-    }
+    winners, passed_over = {}, []
+    for question, group in rivals.items():
+        ranked = sorted((p for p in group if not target or target.is_met(rows[p.key][metric])), key=rank)
+        sound = [point for point in ranked if _counts(rows[point.key], metric)]
+        last_resort = [point for point in ranked if not target and rows[point.key]["measured_seeds"]]
+        winners[question] = winner = next(iter(sound or last_resort), None)
+        passed_over += [
+            {"label": label(space, point), "remarks": remarks(rows[point.key])}
+            for point in ranked[: ranked.index(winner) if winner else None]
+        ]
+    return Choice(winners, passed_over)
 
 
-def record(space: Space, winners: Winners, runs: pd.DataFrame, fresh_runs: pd.DataFrame) -> dict[str, Any]:
+def record(space: Space, choice: Choice, runs: pd.DataFrame, fresh_runs: pd.DataFrame) -> dict[str, Any]:
     """The content of best.json."""
-    sweep, target = space.sweep, space.sweep.options.target
+    sweep, target, winners = space.sweep, space.sweep.options.target, choice.winners
     return {
         "version": __version__,
         "goal": sweep.goal,
@@ -52,13 +69,14 @@ def record(space: Space, winners: Winners, runs: pd.DataFrame, fresh_runs: pd.Da
         "fresh_seeds": list(sweep.fresh_seeds),
         "best": [_entry(space, key, point, runs, fresh_runs) for key, point in winners.items() if point],
         "unmet": [question for question, point in winners.items() if point is None],
+        "passed_over": choice.passed_over,
     }
 
 
 def label(space: Space, point: Point, settings: Mapping[str, Any] | None = None) -> str:
     """A point in the config's terms, which are easier to read than a strategy's full name."""
     given = point.settings if settings is None else settings
-    site = [point.site] * (len(space.sites) > 1)
+    site = [point.site] if len(space.sites) > 1 else []
     return " ".join([*site, short_name(point.origin), *(f"{key}={value}" for key, value in given.items())])
 
 
@@ -75,24 +93,26 @@ def _entry(
     space: Space, question: str, point: Point, runs: pd.DataFrame, fresh_runs: pd.DataFrame
 ) -> dict[str, Any]:
     sweep, reference = space.sweep, space.unswept(point)
-    fresh = _estimate(sweep, _rows(fresh_runs, point))
+    metric = sweep.options.metric
+    own, fresh = (summarise(_rows(each, point)).to_dict("records")[0] for each in (runs, fresh_runs))
     entry = {
         "question": question,
         "label": label(space, point),
         **dict(zip(KEYS, point.key, strict=True)),
         "settings": dict(point.settings),
-        "sweep": _estimate(sweep, _rows(runs, point)),
-        "fresh": fresh,
+        "sweep": _estimate(own, metric),
+        "fresh": _estimate(fresh, metric),
+        "random": own["random"],
+        "pct_non_served": pct_turned_away(own),
+        "remarks": remarks(own) or remarks(fresh),
     }
     if target := sweep.options.target:
         values = sweep.axes[target.key]
-        entry["target_verdict"] = _target_verdict(target, fresh)
+        entry["target_verdict"] = _target_verdict(target, fresh, metric)
         entry["at_edge"] = point.settings[target.key] == (min(values) if target.smallest else max(values))
     if reference.key != point.key:
         both = pd.concat([_rows(fresh_runs, reference), _rows(fresh_runs, point)])
-        entry["against"] = _plain(
-            compare(both, reference.key[1], [sweep.options.metric]).to_dict("records")[0]
-        )
+        entry["against"] = _plain(compare(both, reference.key[1], [metric]).to_dict("records")[0])
     return entry
 
 
@@ -100,14 +120,21 @@ def _rows(runs: pd.DataFrame, point: Point) -> pd.DataFrame:
     return runs[(runs["scenario"] == point.key[0]) & (runs["strategy"] == point.key[1])]
 
 
-def _estimate(sweep: Sweep, runs: pd.DataFrame) -> dict[str, Any]:
-    row, metric = summarise(runs).to_dict("records")[0], sweep.options.metric
+def _counts(row: Row, metric: str) -> bool:
+    """Whether a row of the summary can answer a question about this metric."""
+    return not misleads(row) if metric in PER_CAR_METRICS else row["measured_seeds"] > 0
+
+
+def _estimate(row: Row, metric: str) -> dict[str, Any]:
     return _plain({"mean": row[metric], "low": row[f"{metric}_low"], "high": row[f"{metric}_high"]})
 
 
-def _target_verdict(target: Target, fresh: Mapping[str, float | None]) -> str:
-    met = [value is not None and target.is_met(value) for value in fresh.values()]
-    return "met" if all(met) else "met on average" if met[0] else "not met"
+def _target_verdict(target: Target, fresh: Row, metric: str) -> str:
+    if not (target.is_met(fresh[metric]) and _counts(fresh, metric)):
+        return "not met"
+    always = not fresh["random"] or (fresh[f"{metric}_sd"] == 0 and fresh["measured_seeds"] >= FEW_SEEDS)
+    surely = always or all(target.is_met(fresh[f"{metric}_{end}"]) for end in ("low", "high"))
+    return "met" if surely else "met on average"
 
 
 def _plain(row: Mapping[Any, Any]) -> dict[str, Any]:

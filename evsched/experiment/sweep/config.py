@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, FiniteFloat, model_validator
 
-from evsched.analysis.metrics import METRICS
+from evsched.analysis.metrics import HEADLINE, METRICS
 from evsched.analysis.statistics import HIGHER_IS_BETTER
 from evsched.experiment.config import Config, ScenarioConfig
 from evsched.experiment.scenario_config import FILE_KEYS, RIVALS, find_input
@@ -61,7 +61,7 @@ class SweepOptions(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    metric: Annotated[str, AfterValidator(lambda word: spelled("metric", word, METRICS))] = "mean_delay_s"
+    metric: Annotated[str, AfterValidator(lambda word: spelled("metric", word, METRICS))] = HEADLINE
     target: Target | None = None
     fresh_seeds: int | None = Field(default=None, ge=1, le=MAX_SEEDS)
     trials: int | None = Field(default=None, ge=1, le=MAX_POINTS)
@@ -140,7 +140,7 @@ def _require_usable(axes: Mapping[str, object], fixed: Collection[str]) -> None:
         raise InputError(
             "there is nothing to sweep; add a line such as `sweep: {cable_scale: [1, 1.2, 1.5]}`."
         )
-    for key in (key for key in fixed if key in axes):
+    if key := next((key for key in fixed if key in axes), None):
         raise InputError(f"{key} is swept, so a flag cannot fix it; change the sweep or drop the flag.")
     given = [*axes, *fixed]
     for key, rival in product(given, given):

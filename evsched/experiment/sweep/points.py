@@ -136,8 +136,8 @@ class Space:
         for site, spec, key in product(self.sites, self.config.strategies, axes):
             for value in (min(axes[key]), max(axes[key])) if all(map(is_number, axes[key])) else axes[key]:
                 used.update(self.point(site, spec, first | {key: value}).settings)
-        for key in (key for key in axes if key not in used):
+        if idle := next((key for key in axes if key not in used), None):
             raise InputError(
-                f"{self.config.place('sweep', key)}: {key} changes none of the strategies; drop it, or list "
-                "a strategy that has it, such as SR-EDD-LSTU."
+                f"{self.config.place('sweep', idle)}: {idle} changes none of the strategies; drop it, or "
+                "list a strategy that has it, such as SR-EDD-LSTU."
             )

@@ -1,6 +1,7 @@
 """Running a sweep: measure its points, choose the best, and measure those again on fresh seeds."""
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from importlib.metadata import version
@@ -64,15 +65,15 @@ def run_sweep(sweep: Sweep, execution: Execution) -> SweepResults:
     bench = _Bench(space, execution)
     points = space.completed(search(space, bench.costs)) if space.searches else space.grid()
     results = bench.measure(points, sweep.config.seeds)
-    winners = choose(space, points, results.summary)
-    finalists = [each for point in winners.values() if point for each in (space.unswept(point), point)]
+    choice = choose(space, points, results.summary)
+    finalists = [each for point in choice.winners.values() if point for each in (space.unswept(point), point)]
     fresh_runs = bench.measure(finalists, sweep.fresh_seeds).runs if finalists else pd.DataFrame()
     settings = pd.DataFrame([point.settings for point in points], columns=list(sweep.axes), dtype=object)
     searcher = {"optuna_version": version("optuna")} if space.searches else {}
     return SweepResults(
         table=pd.concat([settings, results.summary], axis=1),
         labels=[label(space, point) for point in points],
-        best=record(space, winners, results.runs, fresh_runs) | searcher,
+        best=record(space, choice, results.runs, fresh_runs) | searcher,
         results=results,
         simulated=bench.simulated,
     )
@@ -96,8 +97,11 @@ class _Bench:
 
     def costs(self, points: Sequence[Point]) -> list[float]:
         summary = self.measure(points, self._sweep.config.seeds).summary
-        means = summary.set_index(KEYS)[self._sweep.options.metric].to_dict()
-        return [self._sweep.sign * means[point.key] for point in points]
+        rows, metric = summary.set_index(KEYS).to_dict("index"), self._sweep.options.metric
+        return [
+            self._sweep.sign * rows[point.key][metric] if rows[point.key]["measured_seeds"] else math.inf
+            for point in points
+        ]
 
     def _execute(self, tasks: Iterable[Task], fresh: bool) -> Results:
         execution = replace(self._execution, fresh=fresh)

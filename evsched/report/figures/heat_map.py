@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 from numpy.typing import ArrayLike
 
-from evsched.report.figures.style import INK, label, plain_numbers
+from evsched.report.figures.style import IN_SECONDS, INK, as_durations, label, plain_numbers
 from evsched.report.sheet import number
+from evsched.report.wording import duration
 
 _MOST_TICKS = 10
 
@@ -26,7 +27,7 @@ def colour_scale(values: ArrayLike) -> Normalize:
     return Normalize(known.min(), known.max() if np.ptp(known) else known.max() + 1)
 
 
-def draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> QuadMesh:
+def draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize, metric: str) -> QuadMesh:
     """The first row is at the top. Each cell has its number, if there is room."""
     values = cells.to_numpy(float)
     roomy = values.shape[1] <= _MOST_TICKS and values.shape[0] <= 2 * _MOST_TICKS
@@ -35,7 +36,8 @@ def draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> QuadMesh:
     for row, column in np.argwhere(np.isfinite(values)) if roomy else ():
         value = values[row, column]
         ink = "white" if norm(value) > 0.55 else INK
-        axes.text(column + 0.5, row + 0.5, number(value), ha="center", va="center", fontsize=8.5, color=ink)
+        text = duration(value) if metric.endswith("_s") else number(value)
+        axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8.5, color=ink)
     for axis, names, most in ((axes.xaxis, cells.columns, _MOST_TICKS), (axes.yaxis, cells.index, 20)):
         ticks = range(0, len(names), -(-len(names) // most))
         axis.set_ticks([tick + 0.5 for tick in ticks], [label(str(names[tick]), 14) for tick in ticks])
@@ -50,5 +52,7 @@ def draw_cells(axes: Axes, cells: pd.DataFrame, norm: Normalize) -> QuadMesh:
 
 def colour_bar(figure: Figure, mesh: QuadMesh, title: str) -> None:
     bar = figure.colorbar(mesh, ax=figure.axes, label=title, format=plain_numbers(), aspect=30)
+    if title.endswith(IN_SECONDS):
+        as_durations(bar.ax, "y")
     bar.ax.yaxis.set_minor_locator(NullLocator())
     bar.ax.spines[:].set_visible(False)

@@ -53,7 +53,7 @@ def schemes_and_rules(rows: pd.DataFrame) -> Figure:
     norm = colour_scale(rows[_BOTH])
     for axes, column, title in zip(figure.subplots(2), _BOTH, ("Ours", "Published"), strict=True):
         cells = rows.assign(way=way).pivot_table(column, "way", "rule")
-        mesh = draw_cells(axes, cells.reindex(index=ways, columns=rows["rule"].unique()), norm)
+        mesh = draw_cells(axes, cells.reindex(index=ways, columns=rows["rule"].unique()), norm, _BOTH[0])
         axes.set(title=title, xlabel="First rule")
     figure.supylabel("Scheme and second rule", fontsize="medium")
     colour_bar(figure, mesh, MEAN_DELAY)

@@ -10,17 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import NullLocator
 
 from evsched.report.figures.style import (
     FAINT,
     INK,
     MUTED,
     Palette,
+    as_durations,
     canvas,
     label,
     legend,
-    plain_numbers,
     row_axes,
     scale,
 )
@@ -45,15 +45,13 @@ def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
     sizes = pairs["difference"].abs()
     if sizes.max() > 30 * sizes.median() > 0:
         axes.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(sizes.median())))
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(5))
     if reach := 5 * sizes.max():  # one wild interval must not flatten the rest
         axes.set_xlim(*np.clip(axes.get_xlim(), -reach, reach))
-    axes.xaxis.set_major_formatter(plain_numbers())
-    note = ", log scale" * (axes.get_xscale() != "linear")
+    note = "" if axes.get_xscale() == "linear" else ", log scale"
     axes.set_xlabel(
         f"Difference in mean delay (s){note}\nfrom {label(palette.name(pairs['baseline'].iloc[0]), 36)}"
     )
+    as_durations(axes, "x")
     return figure
 
 
@@ -125,7 +123,7 @@ def draw_intervals(
     heights = heights or range(len(rows))
     colours = [palette.colour(name) for name in rows["strategy"]]
     low, high = (rows[f"{column}_{end}"].astype(float).fillna(rows[column]) for end in ("low", "high"))
-    axes.hlines(heights, low, high.clip(upper=1e15), colours, linewidth=2, alpha=0.6)
+    axes.hlines(heights, low, high, colours, linewidth=2, alpha=0.6)
     for height, name, value in zip(heights, rows["strategy"], rows[column], strict=True):
         axes.plot(value, height, **palette.point(name))
 

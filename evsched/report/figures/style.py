@@ -12,6 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 from numpy.typing import ArrayLike
 
+from evsched.report.wording import duration, time_unit
+
+IN_SECONDS = " (s)"  # ends the title of an axis of time
 WIDTH_IN = 5.6  # a paper's text width, at which the type is also legible on a phone
 INK, MUTED, FAINT, ALERT, SUN = "#1d2733", "#8793a1", "#e3e7ec", "#b2182b", "#f7e3a1"
 
@@ -42,6 +45,7 @@ RC: dict[Any, Any] = {
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#000000")
 _MARKERS = "os^Dv<>p"
 _WIDE_RANGE = 30
+_ROUND_DURATIONS_S = (1e-4, 0.001, 0.01, 0.1, 1, 10, 60, 600, 3600, 21_600, 86_400, 864_000, 8_640_000)
 _LONGEST_NAME = 120
 
 
@@ -56,7 +60,7 @@ class Palette:
         return _COLOURS[self.coloured.index(strategy)] if strategy in self.coloured else MUTED
 
     def name(self, strategy: str) -> str:
-        return strategy + " (infeasible)" * (strategy in self._infeasible)
+        return f"{strategy} (infeasible)" if strategy in self._infeasible else strategy
 
     def line(self, strategy: str) -> dict[str, Any]:
         return {"color": self.colour(strategy), "linestyle": "--" if strategy in self._infeasible else "-"}
@@ -135,6 +139,29 @@ def scale(axes: Axes, which: Literal["x", "y"], title: str, values: ArrayLike, e
         axes.set(**{f"{which}lim": (bottom, top), f"{which}label": f"{title}, log scale"})
         axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(plain_numbers())
+    if title.endswith(IN_SECONDS):
+        as_durations(axes, which)
+
+
+def as_durations(axes: Axes, which: Literal["x", "y"]) -> None:
+    """Give an axis of seconds round ticks that carry their own unit, such as `30 min`."""
+    axis, (low, high) = getattr(axes, f"{which}axis"), getattr(axes, f"get_{which}lim")()
+    axis.set_label_text(axis.get_label_text().replace(IN_SECONDS, ""))
+    if axis.get_scale() == "linear":
+        length, unit = time_unit(max(-low, high))
+        ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low / length, high / length) * length
+        labels = [f"{round(tick / length, 10):,.8g} {unit}" for tick in ticks]
+    else:
+        # A symmetric scale is linear near 0, where ticks would crowd.
+        least = getattr(axis.get_transform(), "linthresh", 0) / 2
+        sizes = [size for size in _ROUND_DURATIONS_S if max(least, low) <= size <= max(-low, high)]
+        sizes = sizes[:: math.ceil(len(sizes) / 6) or 1]
+        ticks = np.array([*(-size for size in reversed(sizes)), 0, *sizes])
+        labels = [duration(tick) for tick in ticks]
+    shown = {
+        tick: text if tick else "0" for tick, text in zip(ticks, labels, strict=True) if low <= tick <= high
+    }
+    axis.set_ticks(list(shown), list(shown.values()))
 
 
 def plain_numbers() -> FuncFormatter:

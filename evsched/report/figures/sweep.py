@@ -14,7 +14,7 @@ from evsched.report.figures.style import ALERT, INK, Palette, canvas, label, leg
 _UNITS = {"_s": "s", "_kw": "kW", "_kwh": "kWh", "_scale": "factor", "days": "days", "_percent": "%"}
 _TITLES = {
     "mean_delay_s": "Mean delay (s)",
-    "max_delay_s": "Maximum delay (s)",
+    "max_delay_s": "Mean of each seed's worst delay (s)",
     "pct_delayed": "Cars delayed (%)",
     "served": "Served (cars)",
     "non_served": "Not served (cars)",
@@ -46,11 +46,10 @@ def curves(
             axes.axhline(level, linewidth=1, **palette.line(name))
         line = palette.line(name) if joined and numeric else {"linestyle": ""}
         axes.plot(rows["x"], rows[metric], **palette.point(name) | line | {"markersize": 5})
-        low, high = (rows[end].clip(upper=1e15) for end in ends)
+        low, high = (rows[end].astype(float) for end in ends)
         if joined and numeric:
             axes.fill_between(rows["x"], low, high, color=palette.colour(name), alpha=0.13, linewidth=0)
-        else:
-            axes.vlines(rows["x"], low, high, palette.colour(name), alpha=0.4, linewidth=2)
+        axes.vlines(rows["x"], low, high, palette.colour(name), alpha=0.4, linewidth=1.5)
     entries = legend_entries(list(points["family"].unique()), palette)
     if len(best := points[points["best"] & points[key].isin(values)]):
         axes.add_line(Line2D(best[key].map(places), best[metric])).set(**_RING, zorder=5)
@@ -75,7 +74,7 @@ def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figur
     cells = points.groupby([down, across])[metric].mean().unstack().reindex(index=rows, columns=columns)
     figure = canvas(min(5.5, 1.6 + 0.35 * len(rows)))
     axes = figure.subplots()
-    mesh = draw_cells(axes, cells.rename(index=_rounded, columns=_rounded), colour_scale(cells))
+    mesh = draw_cells(axes, cells.rename(index=_rounded, columns=_rounded), colour_scale(cells), metric)
     for row in points[points["best"]].to_dict("records"):
         corner = columns.index(row[across]), rows.index(row[down])
         axes.add_patch(

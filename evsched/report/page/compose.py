@@ -9,17 +9,18 @@ from functools import partial
 from evsched.model.errors import InputError, spelled
 from evsched.model.names import label_of
 from evsched.readers.tables.text import read_text
+from evsched.report.answer import answer_for_run
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.answer import answer_for_run
 from evsched.report.page.folder import Focus, Folder
-from evsched.report.page.parts import Block, Chart, Code, Page, Section, listed
+from evsched.report.page.parts import Block, Chart, Code, Page, Section
 from evsched.report.page.records import TablesRecord
-from evsched.report.page.scenario import in_detail, scenario_sections, summary_sheet
+from evsched.report.page.scenario import INTERVALS, in_detail, scenario_sections, summary_sheet
 from evsched.report.page.sweep import SweepReport
 from evsched.report.page.table import TableReport
 from evsched.report.page.traced import TRACE_FILES
 from evsched.report.sheet import Sheet
+from evsched.report.wording import listed
 
 _MOST_IN_DETAIL, _MOST_IN_OVERVIEW = 3, 400
 _MAX_CONFIG_BYTES = 10_000_000
@@ -39,7 +40,9 @@ def compose(folder: Folder, focus: Focus) -> Page:
     else:
         scenarios = focus.scenarios or folder.scenarios[:_MOST_IN_DETAIL]
         palette = _palette(folder, scenarios, focus)
-        page = Page("run", answer_for_run(folder), _overview(folder, palette))
+        page = Page(
+            "run", answer_for_run(folder.summary, folder.runs, folder.comparisons), _overview(folder, palette)
+        )
     details = [section for name in scenarios for section in scenario_sections(folder, name, palette, focus)]
     return replace(page, sections=[*page.sections, *details, _repeating(folder, page.kind, scenarios)])
 
@@ -76,7 +79,7 @@ def _overview(folder: Folder, palette: Palette) -> list[Section]:
     if len(folder.scenarios) == 1:
         return []
     rows = folder.summary.head(_MOST_IN_OVERVIEW)
-    caption = "Means over the seeds, with 95% intervals."
+    caption = f"Means over the seeds. {INTERVALS}"
     if len(rows) < len(folder.summary):
         caption += f" These are the first {len(rows)} rows of summary.csv."
     chart = Chart(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
@@ -13,6 +14,7 @@ from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
 from evsched.outputs.ledger import is_part_of_results
 from evsched.readers.csv_files import read_csv
+from evsched.report.page.older import renewed_estimates, renewed_tables
 
 AGAIN = "write the folder again with the command that made it."
 
@@ -21,7 +23,10 @@ _TABLE_TEXT = ("footnotes", "scheme", "rule", "second_rule", "modifiers")
 _ESTIMATE = ("mean_delay_s", "mean_delay_s_low", "mean_delay_s_high", "feasible", "seeds")
 _COLUMNS = {
     "summary": (*_ESTIMATE, "p95_delay_s", "max_delay_s", "pct_delayed", "served", "non_served", "runtime_s"),
-    "runs": ("seed", "mean_delay_s", "feasible", "window_start_s", "window_end_s", "end_s"),
+    "runs": (
+        *("seed", "mean_delay_s", "max_delay_s", "served", "non_served", "feasible"),
+        *("window_start_s", "window_end_s", "end_s"),
+    ),
     "comparisons": (
         *("baseline", "metric", "verdict", "seeds", "difference", "difference_low", "difference_high"),
         *("mean", "change_pct", "wins", "losses", "p_adjusted", "feasible", "baseline_feasible"),
@@ -68,7 +73,8 @@ class Folder:
 
     def estimates(self, name: str, *more: str, text: Collection[str] = ()) -> pd.DataFrame:
         """A file that has the summary's columns and `more`."""
-        return _read(self.path / name, (*_COLUMNS["summary"], *more), (*_TEXT, *_TABLE_TEXT, *text))
+        rows = _read(self.path / name, (*_COLUMNS["summary"], *more), (*_TEXT, *_TABLE_TEXT, *text))
+        return rows if _is_current(rows) else renewed_estimates(rows, self.summary)
 
     def record(self, name: str, shape: type[BaseModel]) -> dict[str, Any]:
         """A JSON file that has this shape."""
@@ -95,7 +101,11 @@ def read_folder(path: Path) -> Folder:
     summed, run = (set(tables[name][KEYS].itertuples(index=False)) for name in ("summary", "runs"))
     if not summed or summed != run or len(summed) < len(tables["summary"]):
         raise InputError(f"{path}: summary.csv is empty or does not match runs.csv; {AGAIN}")
-    return Folder(path, **tables)
+    return Folder(path, **(tables if _is_current(tables["summary"]) else renewed_tables(tables)))
+
+
+def _is_current(summary: pd.DataFrame) -> bool:
+    return {"measured_seeds", "random", "excess_kwh_per_day", "queue_grows", "worst_delay_s"} <= set(summary)
 
 
 def _require_results(path: Path) -> None:
@@ -121,7 +131,10 @@ def _read(path: Path, columns: Sequence[str], text: Collection[str]) -> pd.DataF
             raise InputError(f"{path}: there is no column {column!r}; {AGAIN}")
         if column not in text and len(table) and not pd.api.types.is_numeric_dtype(table[column]):
             raise InputError(f"{path}: the column {column!r} holds more than numbers; {AGAIN}")
+    # A run that measured no car has no delays at all; one empty cell among them is damage.
+    excused = {"mean_delay_s": table["max_delay_s"].isna()} if "max_delay_s" in table else {}
     for column in {"mean_delay_s", "feasible", "seeds", "seed", "cable_kw"}.intersection(columns):
-        for row in table.index[table[column].isna() & table["strategy"].ne("change (%)")][:1]:
-            raise InputError(f"{path}, row {row + 2}: {column} is empty; {AGAIN}")
+        empty = table[column].isna() & table["strategy"].ne("change (%)") & ~excused.get(column, np.False_)
+        if empty.any():
+            raise InputError(f"{path}, row {empty.argmax() + 2}: {column} is empty; {AGAIN}")
     return table

@@ -13,8 +13,8 @@ from evsched.model.units import HOUR_S
 from evsched.report.figures.style import Palette
 from evsched.report.figures.tree import MOST_CABLES, load_tree
 from evsched.report.page.folder import Folder
-from evsched.report.page.parts import Block, Chart, Section, listed
-from evsched.report.sheet import number
+from evsched.report.page.parts import Block, Chart, Section
+from evsched.report.wording import duration, listed
 
 
 def grid_section(folder: Folder, strategies: Sequence[str], palette: Palette) -> Section:
@@ -77,8 +77,9 @@ def _finding(cables: pd.DataFrame) -> str:
     if hours[position] == 0:
         return f"No cable reached its rating. The busiest, to {cable['node']}, {load}."
     rivals = hours[hours > hours[position] / 2].drop(position).sort_values(ascending=False)
-    others = [f"{cables['node'][row]} ({number(hours[row])} h)" for row in rivals.index]
+    others = [f"{cables['node'][row]} ({duration(hours[row] * HOUR_S)})" for row in rivals.index]
     return (
         f"The bottleneck is the cable to {cable['node']}: it {load}, and was at its limit for "
-        f"{number(hours[position])} h of the measured time." + (f" Next: {listed(others)}." if others else "")
+        f"{duration(hours[position] * HOUR_S)} of the measured time."
+        + (f" Next: {listed(others)}." if others else "")
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
+from evsched.report.answer import Answer
 from evsched.report.sheet import Sheet
 
 
@@ -34,21 +35,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """One sentence, and what qualifies it."""
-
-    sentence: str
-    details: Sequence[str] = ()
-
-
-@dataclass(frozen=True)
 class Page:
     kind: str
     answer: Answer
     sections: Sequence[Section]
-
-
-def listed(names: Sequence[str], most: int = 3) -> str:
-    """`A, B and C`, or `A, B, C and 4 more`."""
-    *first, last = [*names[:most], f"{len(names) - most} more"] if len(names) > most else names
-    return f"{', '.join(first)} and {last}" if first else last

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 
 class _Estimate(BaseModel):
-    mean: float
+    mean: float | None
     low: float | None
     high: float | None
 
@@ -14,7 +14,7 @@ class _Estimate(BaseModel):
 class _Pair(BaseModel):
     baseline: str
     baseline_feasible: int
-    difference: float
+    difference: float | None
     seeds: int
     verdict: str
 
@@ -36,6 +36,13 @@ class _BestPoint(BaseModel):
     fresh: _Estimate
     against: _Pair | None = None
     target_verdict: Literal["met", "met on average", "not met"] = "not met"
+    random: int = 1
+    remarks: list[str] = []
+
+
+class _PassedOver(BaseModel):
+    label: str
+    remarks: list[str]
 
 
 class SweepRecord(BaseModel):
@@ -47,6 +54,7 @@ class SweepRecord(BaseModel):
     fresh_seeds: list[int]
     best: list[_BestPoint]
     unmet: list[str]
+    passed_over: list[_PassedOver] = []
 
 
 class _Table(BaseModel):

@@ -6,20 +6,22 @@ from functools import partial
 
 import pandas as pd
 
+from evsched.report.answer import answer_for_run, ranking
 from evsched.report.bounds import bound_sheets
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.answer import answer_for_scenario, ranking
 from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.grid import grid_section
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.trace import trace_section
-from evsched.report.sheet import Sheet, estimate, number
-from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked
+from evsched.report.sheet import MISSING, Sheet, mean_cells, number
+from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked, worst_notes
+
+INTERVALS = "A line is the 95% interval, where the seeds support one."
 
 _COLUMNS = {
     "p95_delay_s": "p95\n(s)",
-    "max_delay_s": "max\n(s)",
+    "worst_delay_s": "worst\n(s)",
     "pct_delayed": "delayed\n(%)",
     "served": "served",
     "non_served": "not\nserved",
@@ -31,8 +33,8 @@ def scenario_sections(whole: Folder, scenario: str, palette: Palette, focus: Foc
     folder = whole.only(scenario)
     shown = in_detail(folder, focus)
     notes = correction_notes(whole.comparisons[whole.comparisons["metric"] == "mean_delay_s"])
-    answer = answer_for_scenario(folder)
-    lead = [" ".join([answer.sentence, *answer.details])] * (len(whole.scenarios) > 1)
+    answer = answer_for_run(folder.summary, folder.runs, folder.comparisons)
+    lead = [" ".join([str(answer), *answer.details])] if len(whole.scenarios) > 1 else []
     sections = [
         Section("Strategies", [*lead, *_means(folder, palette), *_pairs(folder, palette, notes)]),
         Section("Delay and cost", _spread_and_cost(folder, palette)),
@@ -59,13 +61,15 @@ def summary_sheet(title: str, rows: pd.DataFrame) -> Sheet:
     cells = [
         [
             marked(row),
-            *estimate(row, "mean_delay_s"),
+            *mean_cells(row, "mean_delay_s"),
             *(number(row[key]) for key in _COLUMNS),
-            str(row["seeds"]),
+            str(row["seeds"]) if row["random"] else MISSING,
         ]
         for row in rows.to_dict("records")
     ]
-    return Sheet(title, header, "l".ljust(len(header), "r"), cells, infeasible_notes(rows))
+    return Sheet(
+        title, header, "l".ljust(len(header), "r"), cells, worst_notes(rows) + infeasible_notes(rows)
+    )
 
 
 def _named(section: Section, scenario: str) -> Section:
@@ -75,34 +79,37 @@ def _named(section: Section, scenario: str) -> Section:
 
 def _means(folder: Folder, palette: Palette) -> list[Block]:
     rows = folder.summary.sort_values(["feasible", "mean_delay_s"], ascending=[False, True], kind="stable")
-    caption = (
-        "A car's delay is how long after its due time it was full; a car on time counts as 0. Each mark is "
-        "the mean over the seeds, and its line the 95% interval, which may run off the scale."
-    )
-    return [
-        Chart("mean delay", "Mean delay", caption, partial(figures.mean_delays, rows, palette)),
-        summary_sheet("Means over the seeds", rows),
-    ]
+    table = summary_sheet("Means over the seeds" if rows["random"].any() else "The replay", rows)
+    if rows["mean_delay_s"].isna().all():
+        return [table]
+    caption = "A car's delay is how long after its due time it was full; a car on time counts as 0."
+    if rows["random"].any():
+        caption += f" Each mark is the mean over the seeds. {INTERVALS}"
+    return [Chart("mean delay", "Mean delay", caption, partial(figures.mean_delays, rows, palette)), table]
 
 
 def _pairs(folder: Folder, palette: Palette, notes: Sequence[str]) -> list[Block]:
     pairs = folder.comparisons[folder.comparisons["metric"] == "mean_delay_s"]
-    if pairs.empty:
+    if pairs["difference"].isna().all():
         return []
     pairs = pairs.sort_values(["feasible", "difference"], ascending=[False, True], kind="stable")
-    caption = (
-        "On one seed every strategy meets the same cars and sun, so these differences say more than the "
-        "overlap of the intervals above. Left of zero is less delay; a 95% interval that crosses zero may "
-        "be chance."
-    )
+    caption = "Left of zero is less delay."
+    if pairs["difference_low"].notna().any():
+        caption += (
+            " On one seed every strategy meets the same cars and sun, so these differences say more than "
+            "the overlap of the intervals above. A 95% interval that crosses zero may be chance."
+        )
+    sheet = comparison_sheet(pairs)
     title = f"Against {palette.name(pairs['baseline'].iloc[0])}"
     return [
         Chart("differences", title, caption, partial(figures.differences, pairs, palette)),
-        replace(comparison_sheet(pairs), notes=[*notes, *infeasible_notes(pairs)]),
+        replace(sheet, notes=[*notes, *sheet.notes, *infeasible_notes(pairs)]),
     ]
 
 
 def _spread_and_cost(folder: Folder, palette: Palette) -> list[Block]:
+    if folder.summary["mean_delay_s"].isna().all():
+        return []
     spread: Block = Chart(
         "distribution",
         "How long cars are delayed",

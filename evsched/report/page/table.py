@@ -8,14 +8,15 @@ import pandas as pd
 
 from evsched.analysis.metrics import MAIN_METRICS
 from evsched.analysis.statistics import KEYS
+from evsched.report.answer import Answer, scenario_sentences
 from evsched.report.figures import published as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.answer import scenario_sentences
 from evsched.report.page.folder import Folder
-from evsched.report.page.parts import Answer, Block, Chart, Section, listed
+from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.records import TablesRecord
 from evsched.report.published import metrics_sheet, verdict_sheet
 from evsched.report.sheet import Record, counted
+from evsched.report.wording import listed
 
 _COLUMNS = ("verdict", "footnotes", "published_runs", *(f"published_{metric}" for metric in MAIN_METRICS))
 
@@ -47,7 +48,9 @@ class TableReport:
         ]
         if len(differ):
             details.insert(0, f"Differing: {listed(list(differ['scenario'] + ' ' + differ['strategy']), 8)}.")
-        return Answer(sentence + ".", [*details, *scenario_sentences(self._folder)])
+        folder = self._folder
+        details += scenario_sentences(folder.summary, folder.runs, folder.comparisons)
+        return Answer(sentence + ".", details)
 
     def sections(self, palette: Palette) -> list[Section]:
         caption = "Each mark is a row of a table. On the diagonal, our mean delay equals the published one."

@@ -15,7 +15,8 @@ from evsched.report.page.folder import Folder
 from evsched.report.page.grid import cables_of, grid_of, tightest
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.traced import TRACE_FILES, means_between, read_runs
-from evsched.report.sheet import counted, number
+from evsched.report.sheet import counted
+from evsched.report.wording import duration
 
 _TITLE = "Over time"
 _STRETCHES = 672  # quarters of an hour, for a week
@@ -29,7 +30,8 @@ def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, s
     if not folder.has(*TRACE_FILES) or cables.empty:
         return Section(_TITLE, [])
     runs = folder.runs[folder.runs["strategy"].isin(strategies)]
-    why = ", which had the most delay" * (seed is None and runs["seed"].nunique() > 1)
+    differ = runs.groupby("strategy")["mean_delay_s"].nunique().max() > 1
+    why = ", which had the most delay" if seed is None and differ else ""
     if seed is None:
         seed = int(runs.groupby("seed")["mean_delay_s"].sum().nlargest(1).index[0])
     all_cars, all_charging, sun = (
@@ -46,9 +48,9 @@ def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, s
     cars = {name: served[served["strategy"] == name] for name in strategies}
     charging = {name: all_charging[all_charging["strategy"] == name] for name in strategies}
     edges_s = np.linspace(start_s, end_s, _STRETCHES + 1)
-    minutes = number((edges_s[1] - edges_s[0]) / 60)
+    stretch = duration(edges_s[1] - edges_s[0])
     blocks: list[Block] = [
-        f"The measured time of seed {seed}{why}. The curves are means over {minutes} minutes.",
+        f"The measured time of seed {seed}{why}. The curves are means over {stretch}.",
         *_power(grid_of(folder, cables), tightest(cables), cars, charging, sun, edges_s, palette),
         _queue(cars, edges_s, palette),
         *(block for name in strategies for block in _worst_day(name, cars[name], charging[name], palette)),
@@ -124,7 +126,7 @@ def _worst_day(strategy: str, cars: pd.DataFrame, charging: pd.DataFrame, palett
     shown = pd.concat([worst, others.iloc[spread]]).sort_values("arrival_s")
     caption = f"Day {day + 1:.0f} had {counted(len(cars), 'measured car')}; {late.sum():,} left late. "
     if len(shown) < len(cars):
-        most = f"the {len(worst)} most delayed and " * (len(worst) > 0)
+        most = f"the {len(worst)} most delayed and " if len(worst) else ""
         caption += f"Drawn are {most}{len(spread)} from across the day. "
     caption += "A row is a car and its park; the thicker the bar, the faster the charging."
     drawn = charging[charging["id"].isin(shown["id"])]
