@@ -3,17 +3,19 @@
 
 scenarios:
   - name: quickstart
-    grid: grid1             # seven car parks on two 200 kW feeders; or the path of a grid file
-    daily_arrivals: 1125    # synthetic cars; or `sessions: FILE` for your own
+    grid: grid4             # three car parks, each on its own cable; or the path of a grid file
+    places_scale: 1.2       # a fifth more places, so that few cars are turned away
+    daily_arrivals: 780     # synthetic cars; or `sessions: FILE` for your own
+    weekly_profile: [1, 1, 1, 1, 1, 0.3, 0.3]    # from Monday: the weekend is quiet
     season: summer          # synthetic sun; or `solar: FILE`
     # warmup_days: 2        # lets the parks fill before measuring starts
     # days: 7               # the days measured
 
 strategies:                 # `evsched list` explains the names
   - P-FCFS                  # hand out the power of the moment: first come, first served
-  - P-EDD                   # the same, but the car that is due first goes first
+  - EQUAL                   # share it equally between the cars that have started
+  - P-EDD                   # the car that is due first goes first
   - S-EDD                   # plan each car from start to finish, in that order
-  - SR-EDD-LSTU             # then improve the plan by removing and reinserting cars
   - recommended             # the best that we know; it goes by P-TRIAGE in the results
   # A strategy may also be a mapping of settings:
   # - {name: SR-EDD-LSTU, removal: 0.3}

@@ -6,13 +6,14 @@ from evsched.analysis.metrics import METRICS
 
 
 def made_up_runs(delays, scenario="site", **metrics):
-    """`delays` has the mean delays of seeds 1, 2, ... for each strategy. Other metrics are 1 unless given."""
+    """`delays` has the mean delays of seeds 1, 2, ... for each strategy. Most other metrics are 1."""
     return pd.DataFrame(
         {
             "scenario": scenario,
             "strategy": strategy,
             "seed": seed,
             **dict.fromkeys(METRICS, 1.0),
+            "non_served": 0,
             "mean_delay_s": float(delay),
             "feasible": int(strategy != "UNCONTROLLED"),
             **metrics,

@@ -83,7 +83,7 @@ def paired_test(
     A difference that is the same on every seed has no interval, and gets the p-value of the sign test.
     """
     low, high = difference_interval(difference, total)
-    holds = (difference.seeds >= FEW_SEEDS) & _is_near(total, *mean_interval(total))
+    holds = difference.seeds >= FEW_SEEDS
     reaches = []
     for reach, side in ((-low, theirs), (high, ours)):
         ends = percent_interval(side) if percent else mean_interval(side)

@@ -1,5 +1,6 @@
 """The table of bound.csv: each traced run's delay beside the least that its cars could have had."""
 
+import math
 import time
 from collections.abc import Iterable
 
@@ -30,7 +31,7 @@ def _row(run: TracedRun, time_limit_s: float, alone: bool) -> dict[str, object]:
     began_s = time.process_time()
     bound_s, solved = lower_bound(run.trace, time_limit_s, alone=alone)
     delay_s = run.trace.delay_s[run.trace.measured]
-    total_s, cars = delay_s.sum(), max(len(delay_s), 1)
+    total_s, cars = delay_s.sum(), len(delay_s) or math.nan
     return {
         "scenario": run.scenario,
         "strategy": run.strategy,

@@ -54,7 +54,8 @@ def _read(path: Path) -> pd.DataFrame:
         cells = table[column]
         table[column] = pd.to_numeric(cells, errors="coerce").astype(float)
         open_ended = (column == "places") & cells.isna() | (column == "window_end_s") & table[column].gt(0)
-        usable = np.isfinite(table[column]) | open_ended | (path.stem in _JUDGED)
+        unmeasured = column.endswith("_delay_s") & cells.isna()  # the audit judges whether that is right
+        usable = np.isfinite(table[column]) | open_ended | unmeasured | (path.stem in _JUDGED)
         for row in table.index[~usable][:1]:
             cell = "" if pd.isna(cells[row]) else str(cells[row])
             raise InputError(f"{path}, row {row + 2}: {column} is {cell!r}, not a finite number; {_AGAIN}")

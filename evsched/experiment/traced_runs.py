@@ -137,6 +137,7 @@ def _wrong_totals(run: Row, trace: Trace) -> Iterator[Breach]:
         "total_delay_s": delay_s.sum(),
     }
     for metric, value in totals.items():
-        if not np.isclose(run[metric], value, rtol=1e-9, atol=TOLERANCE_S):
+        rightly_empty = np.isnan(run[metric]) and "delay" in metric and not len(delay_s)
+        if not (rightly_empty or np.isclose(run[metric], value, rtol=1e-9, atol=TOLERANCE_S)):
             detail = f"{metric} is {run[metric]:.12g} in runs.csv, but cars.csv gives {value:.12g}"
             yield Breach("record", None, None, np.nan, detail)

@@ -53,7 +53,8 @@ def test_each_population_counts_its_own_cars(population, cars, worst, mean, perc
 
 def test_departures_miss_a_car_that_is_starved_until_the_end():
     metrics = measure(*run("departures", [(1000, 1100, math.nan, 0)]))
-    assert (metrics["served"], metrics["max_delay_s"]) == (1, 0)
+    assert metrics["served"] == 1
+    assert math.isnan(metrics["max_delay_s"])
 
 
 def test_percentiles_count_cars_on_time_as_0():
@@ -64,7 +65,8 @@ def test_percentiles_count_cars_on_time_as_0():
 def test_with_no_cars_every_metric_is_there_and_no_delay():
     metrics = measure(*run(cars=[]))
     assert tuple(metrics) == METRICS
-    assert {value for name, value in metrics.items() if "delay" in name or "served" in name} == {0}
+    assert np.isnan([value for name, value in metrics.items() if "delay" in name]).all()
+    assert (metrics["served"], metrics["non_served"]) == (0, 0)
 
 
 def test_the_tightest_cable_is_the_fullest_for_its_rating():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from evsched.analysis.hidden import why_no_interval
 from evsched.analysis.metrics import METRICS
 from evsched.analysis.statistics import cautions, compare, summarise
 from evsched.model.errors import InputError
@@ -19,7 +20,8 @@ def delay_pairs(runs, baseline=None):
 
 
 def test_summary_starts_with_the_fixed_columns_and_bounds_every_metric():
-    summary = summarise(made_up_runs({"b": STEADY, "a": STEADY}))
+    runs = made_up_runs({"b": STEADY, "a": STEADY})
+    summary = summarise(runs.assign(**dict.fromkeys(METRICS, runs["mean_delay_s"] / 2)))
     fixed = "scenario,strategy,max_delay_s,mean_delay_s,pct_delayed,served,non_served,runtime_s,runs"
     assert list(summary)[:9] == fixed.split(",")
     assert list(summary["strategy"]) == ["b", "a"]
@@ -33,7 +35,7 @@ def test_runs_on_one_seed_are_averaged_before_the_seeds():
 
 
 def test_one_seed_has_no_interval_and_no_verdict():
-    runs = made_up_runs({"a": [5], "b": [1], "c": [1, 2]})
+    runs = made_up_runs({"a": [5], "b": [1], "c": [100, 101]})
     assert list(summarise(runs)["mean_delay_s_low"].isna()) == [True, True, False]
     assert set(delay_pairs(runs)["verdict"]) == {"too few seeds"}
 
@@ -49,10 +51,54 @@ def test_one_seed_does_not_load_scipy():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("value", [0, 0.1, 100])
-def test_equal_seeds_give_an_interval_without_width(value):
-    row = summarise(made_up_runs({"a": [value] * 3}, pct_delayed=value)).iloc[0]
-    for metric in ("mean_delay_s", "pct_delayed"):
-        assert row[f"{metric}_low"] == row[metric] == row[f"{metric}_high"] == pytest.approx(value)
+def test_seeds_that_are_equal_by_chance_give_no_interval(value):
+    row = summarise(made_up_runs({"a": [value] * 6}, pct_delayed=value).assign(served=STEADY)).iloc[0]
+    assert row.filter(regex="delay.*_(low|high)").isna().all()
+    assert why_no_interval(row, "mean_delay_s") == "all seeds equal"
+
+
+def test_a_seed_without_a_measured_car_is_left_out():
+    runs = made_up_runs({"a": [np.nan, *STEADY], "b": [7, 90, 91, 92, 93, 94, np.nan]})
+    row = summarise(runs).iloc[0]
+    alone = summarise(made_up_runs({"a": STEADY})).iloc[0]
+    assert row.filter(like="mean_delay_s").equals(alone.filter(like="mean_delay_s"))
+    assert (row["seeds"], row["measured_seeds"]) == (7, 6)
+    assert list(delay_pairs(runs).loc["b", ["seeds", "mean", "baseline_mean"]]) == [5, 92, 100.2]
+    assert "some seeds measured no car" in cautions(runs)[0]
+
+
+def test_a_random_strategy_is_tested_against_one_that_is_not():
+    runs = pd.concat(
+        [made_up_runs({"fixed": [200] * 6}, random=0), made_up_runs({"search": STEADY}, random=1)]
+    )
+    assert list(summarise(runs)["mean_delay_s_low"].isna()) == [True, False]
+    assert list(delay_pairs(runs).loc["search", ["wins", "verdict"]]) == [6, "better"]
+
+
+def test_a_difference_that_never_changes_gets_the_sign_test():
+    pair = delay_pairs(made_up_runs({"a": STEADY, "b": [each - 1 for each in STEADY]})).loc["b"]
+    assert (pair["p_value"], np.isnan(pair["difference_low"])) == (2 / 2**6, True)
+
+
+@pytest.mark.parametrize("seeds", [2, 3, 5, 10])
+@pytest.mark.parametrize("metric", ["mean_delay_s", "pct_delayed"])
+def test_no_bound_is_absurd_or_needs_a_negative_mean(seeds, metric):
+    draws = np.random.default_rng(seeds).gamma(np.geomspace(0.1, 1000, 60)[:, None], size=(60, seeds))
+    values = np.minimum(60 * draws / draws.mean(axis=1, keepdims=True), 100)
+    runs = made_up_runs(dict(enumerate(values))).assign(pct_delayed=lambda rows: rows["mean_delay_s"])
+    rows = summarise(runs).set_index("strategy")
+    high = rows[f"{metric}_high"].fillna(rows[metric])
+    assert (high <= (100 if metric == "pct_delayed" else 10 * rows[metric])).all()
+    assert rows[f"{metric}_high"].notna().any()
+    pairs = compare(runs, metrics=[metric]).set_index("strategy").dropna(subset="difference_low")
+    assert (pairs["difference_low"] >= -high[0]).all()
+    assert (pairs["difference_high"] <= high[pairs.index]).all()
+
+
+def test_no_more_cars_can_be_served_than_a_file_has():
+    served = np.array([3, 3, 3, 3, 2])
+    summary = summarise(made_up_runs({"a": STEADY[:5]}).assign(served=served, non_served=3 - served))
+    assert summary.loc[0, "served_high"] == 3
 
 
 def test_pairing_finds_a_small_gain_under_large_noise():
@@ -65,7 +111,7 @@ def test_pairing_finds_a_small_gain_under_large_noise():
 def test_only_common_seeds_are_compared_in_any_order():
     runs = made_up_runs({"base": [1, 2, 3, 1000], "other": [2, 3, 4]}).iloc[::-1]
     pair = delay_pairs(runs, "base").loc["other"]
-    assert list(pair[["seeds", "baseline_mean", "difference", "verdict"]]) == [3, 2, 1, "worse"]
+    assert list(pair[["seeds", "baseline_mean", "difference", "verdict"]]) == [3, 2, 1, "too few seeds"]
 
 
 def test_more_cars_served_is_better():
@@ -130,7 +176,7 @@ def test_a_caution_names_the_strategy(delays, words):
 
 
 def test_no_delay_on_random_seeds_is_not_taken_for_certain():
-    (caution,) = cautions(made_up_runs({"a": [0] * 6}).assign(served=STEADY))
+    (caution,) = cautions(made_up_runs({"a": [0] * 6}, max_delay_s=0).assign(served=STEADY))
     assert "no seed had any delay" in caution
 
 

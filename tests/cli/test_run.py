@@ -36,7 +36,7 @@ def test_flags_override_a_config_and_are_written_down():
     written = yaml.safe_load(Path("out/quickstart/config.yaml").read_text())
     assert (written["version"], written["seeds"], written["baseline"]) == (__version__, "4-5", "P-LST")
     assert written["strategies"] == ["P-LST", "S-EDD"]
-    expected = {"grid": "grid1", "daily_arrivals": 50, "days": 0.5, "warmup_days": 0, "season": "winter"}
+    expected = {"grid": "grid4", "daily_arrivals": 50, "days": 0.5, "warmup_days": 0, "season": "winter"}
     assert expected.items() <= written["scenarios"][0].items()
     assert written["scenarios"][0]["weekly_profile"] == [1, 1, 1, 1, 1, 0.5, 0.5]
 

@@ -27,7 +27,8 @@ def test_shared_rows_are_simulated_once_and_the_record_repeats_them(tmp_path):
     assert max(map(len, result.stdout.splitlines())) <= 100
     out = tmp_path / "out/tables"
     rows, summary = pd.read_csv(out / "C2.csv"), pd.read_csv(out / "summary.csv")
-    assert rows.iloc[:, : summary.shape[1]].equals(summary)
+    assert rows[list(summary)].equals(summary)
+    assert rows.columns.get_loc("published_max_delay_s") == summary.columns.get_loc("measured_seeds")
     assert list(rows["published_mean_delay_s"]) == [42.6, 67.3]
     assert rows.equals(pd.read_csv(out / "table2.csv"))
     assert "| P-LSTU | 2/15 |" in (out / "table2.md").read_text()

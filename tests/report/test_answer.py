@@ -1,27 +1,23 @@
-from pathlib import Path
-
 import pandas as pd
 import pytest
-from evsched.report.page.answer import answer_for_run
+from evsched.report.answer import answer_for_run
 
 from evsched.analysis.statistics import compare, summarise
-from evsched.report.page.folder import Folder
 from tests.made_up_runs import made_up_runs
 
 SLOW, FAST, NOISY = [100, 101, 102, 103, 104], [50, 50, 51, 52, 52], [10, 190, 20, 150, 30]
 
 
 def answer(*runs, baseline=None):
-    runs, nothing = pd.concat(runs, ignore_index=True), pd.DataFrame(columns=["scenario"])
-    return answer_for_run(Folder(Path(), summarise(runs), runs, compare(runs, baseline), *[nothing] * 3))
+    runs = pd.concat(runs, ignore_index=True)
+    return answer_for_run(summarise(runs), runs, compare(runs, baseline))
 
 
 @pytest.mark.parametrize("baseline", ["A", "B", "UNCONTROLLED"])
 def test_a_clear_winner_whatever_the_baseline(baseline):
     found = answer(made_up_runs({"A": SLOW, "B": FAST, "UNCONTROLLED": [0] * 5}), baseline=baseline)
     assert found.sentence == (
-        "B had the lowest mean delay, 51.0 s per car: 51.0 s (50.0%) less than A, "
-        "a clear difference over 5 seeds."
+        "B had the lowest mean delay, 51 s: 51 s (50%) less than A, a clear difference over 5 seeds."
     )
     assert "UNCONTROLLED" not in "".join(found.details)
 
@@ -36,7 +32,7 @@ def test_a_clear_winner_whatever_the_baseline(baseline):
         ({"A": [0, 0], "B": [0, 0]}, "No strategy did best"),
         ({"A": [1e6, 1e6], "B": [1, 1]}, "(99.9%)"),
         ({"A": [1, 1], "B": [0, 0]}, "(100%)"),
-        ({"A": FAST, "UNCONTROLLED": [0] * 5}, "A gave a mean delay of 51.0 s"),
+        ({"A": FAST, "UNCONTROLLED": [0] * 5}, "A gave a mean delay of 51 s"),
         ({"UNCONTROLLED": [0, 0]}, "only infeasible ones ran"),
     ],
 )
@@ -46,12 +42,18 @@ def test_the_sentence_claims_no_more_than_the_seeds_show(delays, words):
 
 def test_a_close_rival_is_named():
     found = answer(made_up_runs({"A": SLOW, "B": FAST, "C": NOISY}))
-    assert "These seeds do not show that B is better than C." in found.details
+    assert found.watch == "Watch out: these seeds do not show that B is better than C."
 
 
 def test_a_lead_from_serving_fewer_cars_is_pointed_out():
     found = answer(made_up_runs({"A": SLOW}, served=100), made_up_runs({"B": FAST}, served=60))
-    assert found.details[-1].startswith("It served fewer cars than A")
+    assert found.watch.startswith("Watch out: it served fewer cars than A")
+
+
+def test_another_metric_can_be_the_headline():
+    runs = made_up_runs({"A": SLOW, "B": FAST}).assign(pct_delayed=lambda rows: 150 - rows["mean_delay_s"])
+    found = answer_for_run(summarise(runs), runs, compare(runs), "pct_delayed")
+    assert found.sentence.startswith("A had the lowest share of cars delayed, 48.0%: 51.0 percentage points")
 
 
 def test_several_scenarios():

@@ -68,7 +68,7 @@ def test_a_table_is_set_against_the_thesis(reported):
     folder = reported("table")
     assert {"ours-against-published", "figure-10", "c2"} <= figures(folder)
     assert Parsed(folder).texts["h1"][0].startswith("No row has enough runs")
-    assert ">57.4<" in (folder / "figures/figure-10.svg").read_text(encoding="utf-8")
+    assert ">57 s<" in (folder / "figures/figure-10.svg").read_text(encoding="utf-8")
 
 
 def test_ninety_strategies_are_all_there(reported):
@@ -109,7 +109,7 @@ def test_flags_choose_what_is_drawn(copy_of):
 def test_a_run_without_cars(tmp_path):
     flags = ["--cable-kw=20", "--daily-arrivals=0", "-s", "P-EDD", "-s", "S-EDD", "--seeds=2", "--trace"]
     invoke("run", *flags, "--out", tmp_path, "-j1")
-    assert invoke("report", tmp_path).stdout.startswith("No strategy did best")
+    assert invoke("report", tmp_path).stdout.startswith("No car was measured")
 
 
 @pytest.mark.parametrize(
@@ -160,7 +160,7 @@ def test_a_target_is_answered_for_each_strategy(tmp_path):
     sweep = "sweep: {cable_scale: [1, 2, 3], target: {smallest: cable_scale, at_most: 60}}"
     config = write(tmp_path / "size.yaml", f"cable_kw: 10\nstrategies: [P-FCFS, S-EDD]\nseeds: 1\n{sweep}")
     invoke("sweep", config, "--sessions", cars, "--out", tmp_path / "out", "-j1")
-    assert "at most 60 s is 2 for P-FCFS and 1 for S-EDD;" in invoke("report", tmp_path / "out").stdout
+    assert "at most 60 s is 2 for P-FCFS and 1 for S-EDD." in invoke("report", tmp_path / "out").stdout
 
 
 @pytest.mark.parametrize("kind", ["odd", "sweep"])

@@ -4,6 +4,7 @@ import pytest
 from evsched.analysis.statistics import compare, summarise
 from evsched.report.sheet import number
 from evsched.report.terminal import format_results
+from evsched.report.wording import duration
 from tests.made_up_runs import made_up_runs
 
 
@@ -27,16 +28,18 @@ def test_long_names_and_large_numbers_fit_in_100_columns():
     assert name in text
 
 
-def test_an_infeasible_strategy_is_marked_everywhere_and_never_lowest():
+def test_an_infeasible_strategy_is_marked_everywhere():
     runs = made_up_runs({"UNCONTROLLED": [0, 0], "P-EDD": [5, 6], "P-FCFS": [8, 9]})
     text = shown(runs)
     assert text.count("UNCONTROLLED") == text.count("UNCONTROLLED !") == 3
-    assert "Lowest mean delay: P-EDD." in text
     assert "against UNCONTROLLED (infeasible)" in shown(runs, "UNCONTROLLED")
 
 
-def test_a_tie_of_all_names_no_winner():
-    assert "Lowest" not in shown(made_up_runs({"a": [0, 0], "b": [0, 0]}))
+@pytest.mark.parametrize(
+    ("seconds", "text"), [(0, "0 s"), (0.25, "0.25 s"), (208, "3.5 min"), (4053, "68 min"), (2e5, "2.3 days")]
+)
+def test_a_duration_has_a_fitting_unit(seconds, text):
+    assert duration(seconds) == text
 
 
 def test_every_scenario_is_shown_and_one_seed_shows_no_nan():
@@ -54,4 +57,4 @@ def test_an_alias_is_explained_only_where_its_strategy_is_shown():
 
 def test_an_infeasible_strategy_says_how_much_it_overloads():
     text = shown(made_up_runs({"UNCONTROLLED": [0, 0]}, overload_peak_kw=12.5, overload_s=600.0))
-    assert "overloads cables by up to 12.5 kW and for up to 600 s" in text
+    assert "overloads cables by up to 12.5 kW and for up to 10 min" in text

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
@@ -131,10 +130,10 @@ def _read(path: Path, columns: Sequence[str], text: Collection[str]) -> pd.DataF
             raise InputError(f"{path}: there is no column {column!r}; {AGAIN}")
         if column not in text and len(table) and not pd.api.types.is_numeric_dtype(table[column]):
             raise InputError(f"{path}: the column {column!r} holds more than numbers; {AGAIN}")
-    # A run that measured no car has no delays at all; one empty cell among them is damage.
-    excused = {"mean_delay_s": table["max_delay_s"].isna()} if "max_delay_s" in table else {}
     for column in {"mean_delay_s", "feasible", "seeds", "seed", "cable_kw"}.intersection(columns):
-        empty = table[column].isna() & table["strategy"].ne("change (%)") & ~excused.get(column, np.False_)
+        empty = table[column].isna() & table["strategy"].ne("change (%)")
+        if column == "mean_delay_s":  # with no measured car all delays are empty, but one alone is damage
+            empty &= table["mean_bound_s" if "mean_bound_s" in columns else "max_delay_s"].notna()
         if empty.any():
             raise InputError(f"{path}, row {empty.argmax() + 2}: {column} is empty; {AGAIN}")
     return table

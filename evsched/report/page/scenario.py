@@ -129,7 +129,7 @@ def _spread_and_cost(folder: Folder, palette: Palette) -> list[Block]:
 
 
 def _gaps(folder: Folder, palette: Palette) -> list[Block]:
-    if folder.bound.empty:
+    if folder.bound["mean_delay_s"].isna().all():
         return []
     caption = (
         "No schedule for the same cars has less delay than the bound, even with knowledge of the future."
