@@ -4,8 +4,8 @@
 scenarios:
   - name: quickstart
     grid: grid4             # three car parks, each on its own cable; or the path of a grid file
-    places_scale: 1.2       # a fifth more places, so that few cars are turned away
-    daily_arrivals: 780     # synthetic cars; or `sessions: FILE` for your own
+    places_scale: 1.05      # 5% more places than the grid has
+    daily_arrivals: 790     # synthetic cars; or `sessions: FILE` for your own
     weekly_profile: [1, 1, 1, 1, 1, 0.3, 0.3]    # from Monday: the weekend is quiet
     season: summer          # synthetic sun; or `solar: FILE`
     # warmup_days: 2        # lets the parks fill before measuring starts
@@ -22,4 +22,4 @@ strategies:                 # `evsched list` explains the names
 
 baseline: P-FCFS            # the others are compared with this one, seed by seed
 
-seeds: 10                   # seeds 1 to 10; every strategy meets the same cars and sun
+seeds: 20                   # seeds 1 to 20; every strategy meets the same cars and sun

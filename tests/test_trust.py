@@ -156,4 +156,4 @@ def test_an_overloaded_point_meets_no_target_and_wins_only_with_a_remark():
 def test_the_quick_start_has_a_clear_answer_and_nothing_to_watch():
     result = invoke("run", "quickstart", "-j1")
     assert "Warning" not in result.stderr
-    assert "a clear difference over 10 seeds. Runs:" in " ".join(result.stdout.split())
+    assert "a clear difference over 20 seeds. Runs:" in " ".join(result.stdout.split())

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
-from evsched.report.answer import answer_for_run
 
 from evsched.analysis.statistics import compare, summarise
+from evsched.report.answer import answer_for_run
 from tests.made_up_runs import made_up_runs
 
 SLOW, FAST, NOISY = [100, 101, 102, 103, 104], [50, 50, 51, 52, 52], [10, 190, 20, 150, 30]
