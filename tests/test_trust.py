@@ -62,7 +62,7 @@ def test_the_table_shows_the_worst_delay_and_the_file_keeps_the_mean_of_maxima()
 
 def test_a_replay_is_one_observation_in_the_terminal_the_files_and_the_report():
     text = said("run", *REPLAY, "--seeds=10")
-    assert "30 min (100%) less than P-FCFS, which is exact for this input" in str(reported())
+    assert "0 s against 30 min for P-FCFS (100% less), which is exact for this input" in str(reported())
     assert str(reported()) in text
     assert "better" not in text
     assert pd.read_csv("out/summary.csv").filter(regex="_(low|high)$").isna().all(axis=None)

@@ -11,7 +11,7 @@ from evsched.analysis.intervals import ROUNDING
 from evsched.analysis.metrics import HEADLINE
 from evsched.analysis.statistics import compare
 from evsched.report.sheet import Record, counted, number
-from evsched.report.wording import amount, bracketed, change, listed, metric_name
+from evsched.report.wording import amount, bracketed, listed, metric_name
 
 _MOST_SCENARIOS = 10
 _SURENESS = {
@@ -20,6 +20,12 @@ _SURENESS = {
     TOO_FEW_SEEDS: "but on {seeds}, too few to be sure",
     NOT_RANDOM: "which is exact for this input but says nothing of other days",
     ALL_EQUAL: "but all {seeds} gave the same, so this is one observation",
+}
+
+# For each metric that a lead can be bought with: the sign of a gain, and what to say of a loss.
+_COSTS = {
+    "served": (1, "it served fewer cars than {}, and a car turned away has no delay"),
+    "pct_delayed": (-1, "it left more cars late than {}"),
 }
 
 
@@ -88,7 +94,7 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
         watch = watch_out(remarks(summary[summary["feasible"] == 1].to_dict("records")[0])[1:])
         return Answer(f"No car was measured, so there is no {name} and no strategy is best.", watch=watch)
     best = rows[ranked[0]]
-    value, watch = amount(best[metric], metric), remarks(best)
+    value, watch = amount(best[metric], metric), remarks(best) + _most_late(best)
     tied = [each for each in ranked if math.isclose(rows[each][metric], best[metric], rel_tol=ROUNDING)]
     if len(ranked) == 1:
         alone = ["No other feasible strategy has a score, so there is nothing to rank it against."]
@@ -99,11 +105,13 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
         )
         return Answer(sentence, watch=watch_out(watch))
     pair = _against_reference(runs, pairs, ranked, tied, metric)
-    sentence = (
-        f"{listed(tied)} {'shared' if tied[1:] else 'had'} the lowest {name}, {value}: "
-        f"{_lead(pair, metric)}, {sureness(pair)}."
+    verb = "shared" if tied[1:] else "had"
+    sentence = f"{listed(tied)} {verb} the lowest {name}: {_lead(pair, best, metric)}, {sureness(pair)}."
+    rivals = (
+        compare(runs, tied[0], list(dict.fromkeys([metric, *_COSTS])))
+        .query("feasible == 1")
+        .sort_values("mean")
     )
-    rivals = compare(runs, tied[0], [metric, "served"]).query("feasible == 1").sort_values("mean")
     others = rivals[(rivals["metric"] == metric) & ~rivals["strategy"].isin([*tied, pair["baseline"]])]
     beaten = list(others.loc[others["verdict"] == "worse", "strategy"])
     details = _seed_by_seed(pair, metric) + (
@@ -111,7 +119,11 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
     )
     if pair["verdict"] == "better" and (close := [each for each in others["strategy"] if each not in beaten]):
         watch.append(f"these seeds do not show that {tied[0]} is better than {listed(close)}")
-    return Answer(sentence, details, watch_out(watch + _serves_fewer(rivals)))
+    return Answer(sentence, details, watch_out(watch + _costs(rivals)))
+
+
+def _most_late(row: Record) -> list[str]:
+    return [f"{row['pct_delayed']:.0f}% of the cars served were late"] if row["pct_delayed"] > 50 else []
 
 
 def _basis(row: Record, metric: str) -> str:
@@ -136,16 +148,15 @@ def _against_reference(
     return pairs[pairs["strategy"] == tied[0]].to_dict("records")[0]
 
 
-def _lead(pair: Record, metric: str) -> str:
+def _lead(pair: Record, best: Record, metric: str) -> str:
     """Where seeds differ between rows, the lower mean need not be lower on those that they share."""
     if not pair["seeds"]:
-        return f"less than {pair['baseline']}"
-    part = max(pair["change_pct"], -99.9 if pair["mean"] else -100)  # 100% is for nothing at all
-    percent = (
-        "" if pd.isna(part) else f" ({abs(part):.0f}%)" if 1 <= -part <= 99 else f" ({number(abs(part))}%)"
-    )
-    way = "more on their common seeds" if pair["difference"] > 0 else "less"
-    return f"{change(pair['difference'], metric)}{percent} {way} than {pair['baseline']}"
+        return f"{amount(best[metric], metric)}, less than {pair['baseline']}"
+    text = f"{amount(pair['mean'], metric)} against {amount(pair['baseline_mean'], metric)} for {pair['baseline']}"
+    if pair["seeds"] < best["measured_seeds"] or pair["difference"] >= 0:
+        return f"{text} on their common seeds"
+    part = min(-pair["change_pct"], 99.9 if pair["mean"] else 100)  # 100% is for nothing at all
+    return f"{text} ({round(part) if 1 <= part <= 99 else number(part)}% less)"
 
 
 def _seed_by_seed(pair: Record, metric: str) -> list[str]:
@@ -159,13 +170,15 @@ def _seed_by_seed(pair: Record, metric: str) -> list[str]:
     ]
 
 
-def _serves_fewer(rivals: pd.DataFrame) -> list[str]:
-    """Whether turning cars away may have bought the lead. `rivals` are compared with the best."""
-    served = rivals[(rivals["metric"] == "served") & (rivals["difference"] > 0)]
-    fuller = list(served.loc[(served["verdict"] == "better") | (served["change_pct"] >= 1), "strategy"])
-    return (
-        [f"it served fewer cars than {listed(fuller)}, and a car turned away has no delay"] if fuller else []
-    )
+def _costs(rivals: pd.DataFrame) -> list[str]:
+    """What the best strategy may have paid for its lead. `rivals` are compared with it."""
+    clauses = []
+    for metric, (sign, text) in _COSTS.items():
+        pairs = rivals[(rivals["metric"] == metric) & (sign * rivals["difference"] > 0)]
+        untested = pairs["p_value"].isna() & (pairs["change_pct"].abs() >= 1)
+        if names := list(pairs.loc[(pairs["verdict"] == "better") | untested, "strategy"]):
+            clauses.append(text.format(listed(names)))
+    return clauses
 
 
 def _across_scenarios(summary: pd.DataFrame, runs: pd.DataFrame, metric: str) -> str:

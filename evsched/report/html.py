@@ -72,11 +72,14 @@ def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
     templates.filters["kind"] = lambda block: type(block).__name__
     counts = {key: folder.runs[key].nunique() for key in ("scenario", "strategy", "seed")}
     facts = [counted(count, key).replace("ys", "ies") for key, count in counts.items()]
+    facts.append(counted(len(folder.runs), "run"))
+    if not folder.summary["random"].any():
+        facts[2:] = ["one replay of each"]
     return templates.get_template("report.html.jinja").render(
         page=page,
         drawings=drawings,
         name=folder.path.resolve().name,
-        facts=[*facts, counted(len(folder.runs), "run")],
+        facts=facts,
         cautions=[
             text[0].upper() + text[1:] for text in (*overload_cautions(folder.runs), *cautions(folder.runs))
         ],

@@ -31,6 +31,11 @@ class Sheet:
         height = max(map(len, headings))
         return list(zip(*([""] * (height - len(lines)) + lines for lines in headings), strict=True))
 
+    def without_empty_columns(self) -> "Sheet":
+        kept = [at for at in range(len(self.header)) if any(row[at] != MISSING for row in self.rows)]
+        header, align, *rows = ([line[at] for at in kept] for line in (self.header, self.align, *self.rows))
+        return Sheet(self.title, header, "".join(align), rows, self.notes)
+
 
 def number(value: float, sign: str = "") -> str:
     """About three digits, and no exponent but for the absurd. `sign="+"` marks a positive number too."""

@@ -92,7 +92,7 @@ def comparison_sheet(pairs: pd.DataFrame) -> Sheet:
     title = f"Mean delay against {baseline}{', seed by seed' if pairs['random'].any() else ''}"
     beyond = (pairs["difference_low"] < -pairs["baseline_mean"]).any()
     notes = [f"An interval can go beyond the mean of {baseline}, as that is uncertain too."] if beyond else []
-    return Sheet(title, header, "lrrrrl", cells, notes)
+    return Sheet(title, header, "lrrrrl", cells, notes).without_empty_columns()
 
 
 def worst_notes(rows: pd.DataFrame) -> list[str]:

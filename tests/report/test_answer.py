@@ -17,7 +17,7 @@ def answer(*runs, baseline=None):
 def test_a_clear_winner_whatever_the_baseline(baseline):
     found = answer(made_up_runs({"A": SLOW, "B": FAST, "UNCONTROLLED": [0] * 5}), baseline=baseline)
     assert found.sentence == (
-        "B had the lowest mean delay, 51 s: 51 s (50%) less than A, a clear difference over 5 seeds."
+        "B had the lowest mean delay: 51 s against 1.7 min for A (50% less), a clear difference over 5 seeds."
     )
     assert "UNCONTROLLED" not in "".join(found.details)
 
@@ -30,8 +30,8 @@ def test_a_clear_winner_whatever_the_baseline(baseline):
         ({"A": [9], "B": [1]}, "but on 1 seed, too few to be sure"),
         ({"A": SLOW, "B": FAST, "C": FAST}, "B and C shared the lowest"),
         ({"A": [0, 0], "B": [0, 0]}, "No strategy did best"),
-        ({"A": [1e6, 1e6], "B": [1, 1]}, "(99.9%)"),
-        ({"A": [1, 1], "B": [0, 0]}, "(100%)"),
+        ({"A": [1e6, 1e6], "B": [1, 1]}, "(99.9% less)"),
+        ({"A": [1, 1], "B": [0, 0]}, "(100% less)"),
         ({"A": FAST, "UNCONTROLLED": [0] * 5}, "A gave a mean delay of 51 s"),
         ({"UNCONTROLLED": [0, 0]}, "only infeasible ones ran"),
     ],
@@ -50,10 +50,15 @@ def test_a_lead_from_serving_fewer_cars_is_pointed_out():
     assert found.watch.startswith("Watch out: it served fewer cars than A")
 
 
+def test_a_lead_that_leaves_more_cars_late_is_pointed_out():
+    found = answer(made_up_runs({"A": [9]}, pct_delayed=60), made_up_runs({"B": [5]}, pct_delayed=90))
+    assert found.watch == "Watch out: 90% of the cars served were late; it left more cars late than A."
+
+
 def test_another_metric_can_be_the_headline():
     runs = made_up_runs({"A": SLOW, "B": FAST}).assign(pct_delayed=lambda rows: 150 - rows["mean_delay_s"])
     found = answer_for_run(summarise(runs), runs, compare(runs), "pct_delayed")
-    assert found.sentence.startswith("A had the lowest share of cars delayed, 48.0%: 51.0 percentage points")
+    assert found.sentence.startswith("A had the lowest share of cars delayed: 48.0% against 99.0% for B")
 
 
 def test_several_scenarios():

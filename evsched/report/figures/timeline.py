@@ -28,8 +28,8 @@ def cable_load(
         axes.stairs(load_kw, edges, baseline=None, color=palette.colour(name), linewidth=1.3, zorder=3)
         axes.set(title=label(palette.name(name), 60), ylabel="Charging (kW)")
     panels[0].set_ylim(bottom=0)
-
-    legend(figure, [(limit, "limit"), (rating, "rating"), (credit, "solar credit")])
+    entries = [(limit, "limit"), (rating, "rating"), (credit, "solar credit")]
+    legend(figure, entries if np.any(limit_kw > rating_kw) else entries[:1])
     return figure
 
 
@@ -66,10 +66,16 @@ def charging_day(cars: pd.DataFrame, charging: pd.DataFrame, day: int, colour: s
     half = 0.45 * charging["kw"].to_numpy(float) / fastest_kw
     start, end = hours(charging["from_s"]), hours(charging["to_s"])
     corners = [(start, middle - half), (start, middle + half), (end, middle + half), (end, middle - half)]
-    bars = PolyCollection(list(np.transpose(corners, (2, 0, 1))), facecolors=colour, linewidths=0, zorder=2.5)
+    bars = PolyCollection(
+        list(np.transpose(corners, (2, 0, 1))),
+        facecolors=colour,
+        edgecolors=colour,
+        linewidths=0.8,
+        zorder=2.5,
+    )
     axes.add_collection(bars)
     late = finish > due
-    axes.hlines(rows[late], due[late], finish[late], ALERT, linewidth=1.2, zorder=3)
+    axes.hlines(rows[late], due[late], finish[late], ALERT, linewidth=0.8, zorder=2)
     (due_mark,) = axes.plot(due, rows, "|", color=INK, markersize=8, zorder=4)
     axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.2, 2.4, 3, 6, 10]))
     axes.grid(visible=False, axis="y")

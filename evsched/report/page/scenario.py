@@ -67,9 +67,8 @@ def summary_sheet(title: str, rows: pd.DataFrame) -> Sheet:
         ]
         for row in rows.to_dict("records")
     ]
-    return Sheet(
-        title, header, "l".ljust(len(header), "r"), cells, worst_notes(rows) + infeasible_notes(rows)
-    )
+    notes = worst_notes(rows) + infeasible_notes(rows)
+    return Sheet(title, header, "l".ljust(len(header), "r"), cells, notes).without_empty_columns()
 
 
 def _named(section: Section, scenario: str) -> Section:

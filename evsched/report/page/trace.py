@@ -48,9 +48,10 @@ def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, s
     cars = {name: served[served["strategy"] == name] for name in strategies}
     charging = {name: all_charging[all_charging["strategy"] == name] for name in strategies}
     edges_s = np.linspace(start_s, end_s, _STRETCHES + 1)
+    which = f"seed {seed}{why}" if folder.summary["random"].any() else "the replay"
     stretch = duration(edges_s[1] - edges_s[0])
     blocks: list[Block] = [
-        f"The measured time of seed {seed}{why}. The curves are means over {stretch}.",
+        f"The measured time of {which}. The curves are means over {stretch}.",
         *_power(grid_of(folder, cables), tightest(cables), cars, charging, sun, edges_s, palette),
         _queue(cars, edges_s, palette),
         *(block for name in strategies for block in _worst_day(name, cars[name], charging[name], palette)),
@@ -82,23 +83,23 @@ def _power(
     }
     limit_kw = node.cable_kw + by_sun(own_solar_kw)
     solar_kw = by_sun(fraction * sum(each.solar_kw for each in grid.nodes))
-    return [
-        Chart(
-            "load",
-            f"Load against the limit at {node.id}",
-            "The charging below the tightest cable. Its limit is the rating plus the solar power that gets "
-            "there. The cars' minimum rates must fit in the rating alone, so some credit may go unused.",
-            partial(timeline.cable_load, edges_s, below, node.cable_kw, limit_kw, palette),
+    caption = "The charging below the tightest cable."
+    if solar_kw.any():
+        caption += (
+            " Its limit is the rating plus the solar power that gets there. The cars' minimum rates must "
+            "fit in the rating alone, so some credit may go unused."
+        )
+    draw = partial(timeline.cable_load, edges_s, below, node.cable_kw, limit_kw, palette)
+    load = Chart("load", f"Load against the limit at {node.id}", caption, draw)
+    solar = Chart(
+        "solar",
+        "Charging and solar power on the whole site",
+        "Solar power that the cars cannot take is curtailed.",
+        partial(
+            timeline.site_power, edges_s, {k: mean_kw(v) for k, v in charging.items()}, solar_kw, palette
         ),
-        Chart(
-            "solar",
-            "Charging and solar power on the whole site",
-            "Solar power that the cars cannot take is curtailed.",
-            partial(
-                timeline.site_power, edges_s, {k: mean_kw(v) for k, v in charging.items()}, solar_kw, palette
-            ),
-        ),
-    ]
+    )
+    return [load, solar] if solar_kw.any() else [load]
 
 
 def _queue(cars: Tables, edges_s: Floats, palette: Palette) -> Chart:
