@@ -91,8 +91,10 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
         sentence = f"No strategy is best: only infeasible ones ran ({listed(list(map(str, rows)))})."
         return Answer(sentence, watch=watch_out(remarks(next(iter(rows.values())))))
     if not ranked:
-        watch = watch_out(remarks(summary[summary["feasible"] == 1].to_dict("records")[0])[1:])
-        return Answer(f"No car was measured, so there is no {name} and no strategy is best.", watch=watch)
+        _, *causes = remarks(summary[summary["feasible"] == 1].to_dict("records")[0])
+        return Answer(
+            f"No car was measured, so there is no {name} and no strategy is best.", watch=watch_out(causes)
+        )
     best = rows[ranked[0]]
     value, watch = amount(best[metric], metric), remarks(best) + _most_late(best)
     tied = [each for each in ranked if math.isclose(rows[each][metric], best[metric], rel_tol=ROUNDING)]
@@ -152,7 +154,8 @@ def _lead(pair: Record, best: Record, metric: str) -> str:
     """Where seeds differ between rows, the lower mean need not be lower on those that they share."""
     if not pair["seeds"]:
         return f"{amount(best[metric], metric)}, less than {pair['baseline']}"
-    text = f"{amount(pair['mean'], metric)} against {amount(pair['baseline_mean'], metric)} for {pair['baseline']}"
+    ours, theirs = (amount(pair[mean], metric) for mean in ("mean", "baseline_mean"))
+    text = f"{ours} against {theirs} for {pair['baseline']}"
     if pair["seeds"] < best["measured_seeds"] or pair["difference"] >= 0:
         return f"{text} on their common seeds"
     part = min(-pair["change_pct"], 99.9 if pair["mean"] else 100)  # 100% is for nothing at all
@@ -175,8 +178,8 @@ def _costs(rivals: pd.DataFrame) -> list[str]:
     clauses = []
     for metric, (sign, text) in _COSTS.items():
         pairs = rivals[(rivals["metric"] == metric) & (sign * rivals["difference"] > 0)]
-        untested = pairs["p_value"].isna() & (pairs["change_pct"].abs() >= 1)
-        if names := list(pairs.loc[(pairs["verdict"] == "better") | untested, "strategy"]):
+        sizeable = pairs["change_pct"].abs() >= 1
+        if names := list(pairs.loc[(pairs["verdict"] == "better") | sizeable, "strategy"]):
             clauses.append(text.format(listed(names)))
     return clauses
 

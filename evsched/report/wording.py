@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from evsched.report.sheet import MISSING, number
 
 # Each unit of time serves up to a size, in seconds.
-_TIME_UNITS = ((100, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h"), (math.inf, 86_400, "days"))
+_TIME_UNITS = ((120, 1, "s"), (7200, 60, "min"), (172_800, 3600, "h"), (math.inf, 86_400, "days"))
 _NAMES = {
     "mean_delay_s": "mean delay",
     "max_delay_s": "mean of each seed's worst delay",

@@ -17,7 +17,7 @@ def answer(*runs, baseline=None):
 def test_a_clear_winner_whatever_the_baseline(baseline):
     found = answer(made_up_runs({"A": SLOW, "B": FAST, "UNCONTROLLED": [0] * 5}), baseline=baseline)
     assert found.sentence == (
-        "B had the lowest mean delay: 51 s against 1.7 min for A (50% less), a clear difference over 5 seeds."
+        "B had the lowest mean delay: 51 s against 102 s for A (50% less), a clear difference over 5 seeds."
     )
     assert "UNCONTROLLED" not in "".join(found.details)
 

@@ -149,14 +149,15 @@ def as_durations(axes: Axes, which: Literal["x", "y"]) -> None:
     axis.set_label_text(axis.get_label_text().replace(IN_SECONDS, ""))
     if axis.get_scale() == "linear":
         length, unit = time_unit(max(-low, high))
-        ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low / length, high / length) * length
+        locator = MaxNLocator(6, steps=[1, 2, 5, 10])
+        ticks = [length * tick for tick in locator.tick_values(low / length, high / length)]
         labels = [f"{round(tick / length, 10):,.8g} {unit}" for tick in ticks]
     else:
         # A symmetric scale is linear near 0, where ticks would crowd.
         least = getattr(axis.get_transform(), "linthresh", 0) / 2
         sizes = [size for size in _ROUND_DURATIONS_S if max(least, low) <= size <= max(-low, high)]
         sizes = sizes[:: math.ceil(len(sizes) / 6) or 1]
-        ticks = np.array([*(-size for size in reversed(sizes)), 0, *sizes])
+        ticks = [*(-size for size in reversed(sizes)), 0, *sizes]
         labels = [duration(tick) for tick in ticks]
     shown = {
         tick: text if tick else "0" for tick, text in zip(ticks, labels, strict=True) if low <= tick <= high

@@ -14,7 +14,7 @@ from evsched.analysis.statistics import KEYS, compare, summarise
 def renewed_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """The same folder, with no delay where no car was served, and only the claims that its runs support."""
     runs, pairs = tables["runs"].copy(), tables["comparisons"]
-    scores = runs.columns.intersection(PER_CAR_METRICS)
+    scores = runs.columns.intersection(list(PER_CAR_METRICS))
     runs[scores] = runs[scores].mask((runs["served"] == 0) & (runs["max_delay_s"] == 0), axis=0)
     baselines = pairs["baseline"].unique()
     baseline = baselines[0] if len(baselines) == 1 and baselines[0] in set(runs["strategy"]) else None
@@ -27,7 +27,7 @@ def renewed_estimates(rows: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame
     found = rows[keys].merge(summary, how="left", on=keys).set_index(rows.index)
     known = found["runs"].notna()
     return rows.assign(
-        **{name: found[name].where(known, rows.get(name)) for name in found if name not in keys}
+        **{name: found[name].where(known, rows.get(name)) for name in found.columns if name not in keys}
     )
 
 
