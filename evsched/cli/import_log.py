@@ -58,6 +58,11 @@ def _column_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.option("--timezone", metavar="ZONE", help="The site's time zone, such as Europe/Amsterdam.")
 @click.option("--written-in", metavar="ZONE", help="The zone of times with no offset, if not the site's.")
 @click.option("--date-order", type=_choice("dmy", "mdy", "ymd"), help="How to read 03/04/22.")
+@click.option(
+    "--swapped-dates/--no-swapped-dates",
+    default=None,
+    help="Whether a spreadsheet swapped day and month for days up to 12.",
+)
 @click.option("--energy-unit", type=_choice(*ENERGY_UNITS), help="Unit of energies and meter readings.")
 @click.option("--power-unit", type=_choice(*POWER_UNITS), help="Unit of rates.")
 @click.option("--duration-unit", type=_choice(*DURATION_UNITS), help="Unit of durations.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,13 +26,15 @@ ORIGIN_COLUMNS = ("origin_day", "timezone")
 _KEYS = frozenset(map(name_key, COLUMNS))
 
 
-def read_sessions(path: Path | str) -> Sessions:
-    """The cars in a sessions file, with the calendar behind its seconds if the file has one."""
-    table = read_table(path, lambda name: name_key(name) in _KEYS)
+def read_sessions(source: Path | str | pd.DataFrame) -> Sessions:
+    """The cars in a sessions file or in its DataFrame, with the calendar behind the seconds if it has one."""
+    table = read_table(source, lambda name: name_key(name) in _KEYS)
     columns = _find_columns(table)
     table.require_aligned()
     table = _without_remarks(table, columns)
-    ids, park = ([unprotect(cell) for cell in table.cells(columns[name])] for name in ("id", "park"))
+    ids, park = table.cells(columns["id"]), table.cells(columns["park"])
+    if isinstance(source, str | PathLike):  # Only in a file is text protected from spreadsheets.
+        ids, park = list(map(unprotect, ids)), list(map(unprotect, park))
     if "" in ids:
         raise InputError(f"{table.place(ids.index(''))}: id is empty; give every car its own id.")
     numbers = {name: table.strict_numbers(columns[name]) for name in NUMBER_COLUMNS}

@@ -4,44 +4,98 @@ from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from evsched.model.errors import InputError
+from evsched.model.errors import InputError, located
 from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S, Floats, Ints
+from evsched.readers.logs import screening
 from evsched.readers.logs.columns.content import survey
 from evsched.readers.logs.columns.roles import assign_roles
-from evsched.readers.logs.formats.ocpi import cancelled
+from evsched.readers.logs.formats import ocpi
+from evsched.readers.logs.formats.events import as_sessions
 from evsched.readers.logs.formats.source import read_source
 from evsched.readers.logs.imported import Imported
 from evsched.readers.logs.log import Log, Rejects
 from evsched.readers.logs.options import ROLES, ImportOptions
 from evsched.readers.logs.parks import read_parks
-from evsched.readers.logs.screening import EPOCH, local_days, reject_outside_period, reject_unusable
-from evsched.readers.logs.values.amounts import read_energy_kwh
+from evsched.readers.logs.pieces import one_row_each
+from evsched.readers.logs.values.energy import read_energy_kwh, reject_missing_energy
 from evsched.readers.logs.values.rates import read_rates
 from evsched.readers.logs.values.times import Times, read_due_s, read_times
 from evsched.readers.sessions import NUMBER_COLUMNS
+from evsched.readers.tables.table import Table
 from evsched.readers.tables.zones import find_zone, to_utc
 
 
-def import_log(path: Path | str, options: ImportOptions | None = None) -> Imported:
-    """Read a log. What is ambiguous or missing raises an InputError that names the flag to use."""
-    log, form = _open(path, options or ImportOptions())
+def import_log(source: Path | str | pd.DataFrame, options: ImportOptions | None = None) -> Imported:
+    """Read a charging log, from a file or a DataFrame, into sessions. Nothing is written.
+
+    What is ambiguous or missing raises an InputError that names the flag to use. Rejected rows, repairs and
+    doubts are each a Caution.
+
+        imported = import_log("export.csv", ImportOptions(timezone="Europe/Oslo"))
+        print(imported)
+        imported.write("sessions.csv")
+    """
+    options = options or ImportOptions()
+    for name in filter(None, (options.timezone, options.written_in)):
+        find_zone(name)  # A misspelled zone is refused before a large file is read.
+    table, form = read_source(source, options)
+    log = _with_roles(table, options)
+    sessions = _read_sessions(log)
+    if summary := log.rejects.summary():
+        log.warn(summary)
+    columns = {role: str(log.roles[role]) for role in ROLES if role in log.roles}
+    assumptions = list(dict.fromkeys(log.assumptions))
+    files = {"the log": source, "--park-map": options.park_map}
+    inputs = {name: Path(file) for name, file in files.items() if isinstance(file, str | Path)}
+    return Imported(sessions, log.rejects, form, columns, assumptions, len(table), inputs)
+
+
+def _with_roles(table: Table, options: ImportOptions) -> Log:
+    """The table with a row for each session and a role for each column."""
+    if all(table.find(name) is not None for name in NUMBER_COLUMNS):
+        raise InputError(
+            f"{table.source}: this is a sessions file already; give it to `evsched run --sessions`."
+        )
+    if not len(table):
+        raise InputError(f"{table.source}: no rows under the header; export a period that has sessions.")
+    columns, is_ocpi, pairing = survey(table), ocpi.is_ocpi(table), None
+    if events := as_sessions(table, columns, options):
+        table, pairing = events
+        columns = survey(table)
+    columns = ocpi.in_utc(columns) if is_ocpi else columns
+    with located(table.source):
+        log = Log(table, columns, assign_roles(columns, options.columns), options, Rejects(table))
+    log.rejects.add(np.isin(table.lines, list(table.surplus)), "more cells than the header has columns")
+    if pairing:
+        log.assume(pairing, "--event")
+    if is_ocpi:
+        log.assume("the fields are OCPI's, so its times are in UTC", "--written-in")
+        for reason, rows in ocpi.withdrawn(table).items():
+            log.rejects.add(rows, reason)
+    return log
+
+
+def _read_sessions(log: Log) -> Sessions:
     times = read_times(log)
-    energy_kwh = read_energy_kwh(log, times.departure_s - times.arrival_s)
-    reject_unusable(log, times, energy_kwh)
-    parks = read_parks(log)
-    days = local_days(times)
-    reject_outside_period(log, times, days)
+    energy_kwh = read_energy_kwh(log, times)
+    screening.reject_non_sessions(log, times, energy_kwh)
+    times, energy_kwh = one_row_each(log, times, energy_kwh)
+    reject_missing_energy(log, energy_kwh)
+    screening.reject_impossible(log, times, energy_kwh)
+    parks, days = read_parks(log), times.local_days()
+    screening.reject_outside_period(log, times, days)
     min_kw, max_kw = read_rates(log, times, energy_kwh)
-    due_s = read_due_s(log, times)
     rows = _usable_rows(log, times)
+    screening.warn_of_oddities(log, times, energy_kwh, days)
     origin, zero_s = _origin(times, days[rows].min())
-    sessions = Sessions(
+    return Sessions(
         ids=_ids(log, rows),
         park=[parks[row] for row in rows.tolist()],
         arrival_s=_since(zero_s, times.arrival_s[rows]),
-        due_s=_since(zero_s, due_s[rows]),
+        due_s=_since(zero_s, read_due_s(log, times)[rows]),
         leave_s=None if times.stated_s is None else _since(zero_s, times.departure_s[rows]),
         energy_kwh=energy_kwh[rows],
         min_kw=min_kw[rows],
@@ -50,26 +104,6 @@ def import_log(path: Path | str, options: ImportOptions | None = None) -> Import
         source=log.table.source,
         lines=log.table.lines[rows],
     )
-    columns = {role: str(log.roles[role]) for role in ROLES if role in log.roles}
-    assumptions = list(dict.fromkeys(log.assumptions))
-    inputs = {"the log": Path(path)} | ({"--park-map": log.options.park_map} if log.options.park_map else {})
-    return Imported(sessions, log.rejects, form, columns, assumptions, len(log.table), inputs)
-
-
-def _open(path: Path | str, options: ImportOptions) -> tuple[Log, str]:
-    for name in filter(None, (options.timezone, options.written_in)):
-        find_zone(name)  # A misspelled zone is refused before a large file is read.
-    table, form = read_source(path, options)
-    if all(table.find(name) is not None for name in NUMBER_COLUMNS):
-        raise InputError(f"{path}: this is a sessions file already; give it to `evsched run --sessions`.")
-    if not len(table):
-        raise InputError(f"{path}: no rows under the header; export a period that has sessions.")
-    columns = survey(table)
-    log = Log(table, columns, assign_roles(table, columns, options.columns), options, Rejects(table))
-    log.rejects.add(np.isin(table.lines, list(table.surplus)), "more cells than the header has columns")
-    for reason, rows in cancelled(table).items():
-        log.rejects.add(rows, reason)
-    return log, form
 
 
 def _usable_rows(log: Log, times: Times) -> Ints:
@@ -88,7 +122,9 @@ def _origin(times: Times, day: float) -> tuple[Origin, float]:
     """The calendar of this day's local midnight, and that instant."""
     midnight_s = np.array([day * DAY_S])
     zero_s = to_utc(midnight_s, times.zone) if times.zone else midnight_s
-    return Origin(EPOCH + timedelta(days=day), times.zone.key if times.zone else None), float(zero_s[0])
+    return Origin(screening.EPOCH + timedelta(days=day), times.zone.key if times.zone else None), float(
+        zero_s[0]
+    )
 
 
 def _since(zero_s: float, instants_s: Floats) -> Floats:

@@ -32,13 +32,15 @@ ROLES = {
     "max-power": "the highest rate",
     "charge-end": "the time at which charging stopped",
     "charge-duration": "the time spent charging",
+    "event": "the kind of event, if a row is only a start or a stop",
+    "status": "a status such as invalid, which withdraws a session",
     "station": "the station or site that --park and --only refer to",
 }
 
 # In kWh, kW and seconds.
 ENERGY_UNITS = {"Wh": 0.001, "kWh": 1.0, "MWh": 1000.0}
 POWER_UNITS = {"W": 0.001, "kW": 1.0}
-DURATION_UNITS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+DURATION_UNITS = {"ns": 1e-9, "us": 1e-6, "ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class ImportOptions:
     park_map: Path | None = None
     stations_as_parks: bool = False
     charger_kw: float | None = None
+    swapped_dates: bool | None = None
 
     def __post_init__(self) -> None:
         rates = {"--min-kw": self.min_kw, "--max-kw": self.max_kw, "--charger-kw": self.charger_kw}

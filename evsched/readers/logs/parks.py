@@ -30,7 +30,7 @@ def read_parks(log: Log) -> list[str]:
     names = set(stations)
     if options.only:
         wanted = {name for pattern in options.only for name in _matches(pattern, names)}
-        log.rejects.add(np.array([name not in wanted for name in stations]), "another station")
+        log.rejects.add(np.array([name not in wanted for name in stations]), "another station", asked=True)
     # In a sessions file, "|" separates the parks of one car.
     parks = {name: name.replace("|", "/") if options.stations_as_parks else "" for name in names}
     for pattern, park in reversed(rules):

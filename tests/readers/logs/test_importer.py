@@ -1,9 +1,15 @@
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from evsched.model.errors import Caution, InputError
 from evsched.model.sessions import Origin
+from evsched.readers.logs.importer import import_log
+from evsched.readers.logs.options import ImportOptions
+from evsched.readers.sessions import NUMBER_COLUMNS, read_sessions, sessions_frame
+
+pytestmark = pytest.mark.filterwarnings("ignore::evsched.model.errors.Caution")
 
 HEADER = "id,station,start,end,kWh\n"
 LOG = (
@@ -224,3 +230,30 @@ def test_cautions(imported, text, message):
 def test_refusals(imported, text, options, message):
     with pytest.raises(InputError, match=message):
         imported(text, **options)
+
+
+def test_a_status_that_withdraws_a_session(cars):
+    rows = zip(LOG.splitlines(), ["Status", "Beendet", "Storniert", "Abgebrochen"], strict=True)
+    text = "\n".join(map(",".join, rows))
+    found, said = cars(text)
+    assert ([kwh for _, _, kwh in found], said.endswith("status is Storniert (line 3).")) == ([10, 5], True)
+    assert len(cars(text, columns={"status": "none"})[0]) == 3
+
+
+def test_rows_that_the_user_left_out_are_no_warning(cars):
+    assert cars(LOG, only=["North*"], first_day=date(2022, 3, 2)) == ([(8, 8.5, 50)], "")
+
+
+def test_dataframes_go_in_and_come_out_with_no_loss(tmp_path):
+    times = pd.to_datetime(["2022-03-01 08:00:00.25", "2022-03-01 09:00:00.00"]).tz_localize("Asia/Kolkata")
+    log = pd.DataFrame({"id": ["'=x", "007"], "start": times, "end": times + pd.Timedelta(hours=2)})
+    log = log.assign(kWh=[1 / 3, 1.234], planned_departure=times + pd.Timedelta(hours=3))
+    result = import_log(log, ImportOptions({"stated": "auto"}))
+    assert str(result).endswith("Found 2 sessions with 1.567 kWh.")
+    assert result.rejects.frame().columns.tolist() == ["line", "reason", *log.columns]
+    result.write(tmp_path / "cars.csv")
+    for source in (sessions_frame(result.sessions), tmp_path / "cars.csv"):
+        back = read_sessions(source)
+        assert (back.ids, back.origin) == (["'=x", "007"], Origin(date(2022, 3, 1), "Asia/Kolkata"))
+        for column in (*NUMBER_COLUMNS, "leave_s"):
+            assert getattr(back, column).tolist() == getattr(result.sessions, column).tolist()

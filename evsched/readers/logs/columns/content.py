@@ -2,23 +2,26 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from evsched.model.units import DAY_S, Floats
+from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs.columns.durations import parse_clocks, parse_durations
 from evsched.readers.logs.columns.vocabulary import meanings
 from evsched.readers.tables.numbers import decimal_mark, parse_numbers
-from evsched.readers.tables.table import Table
-from evsched.readers.tables.timestamps import DATE_ORDERS, parse_timestamps
+from evsched.readers.tables.table import Table, Texts
+from evsched.readers.tables.timestamps import DATE_ORDERS, Timestamps, parse_timestamps
 from evsched.readers.tables.zones import fixed_offset_s, named_zone
 
 BLANKS = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"})
 UNIT_IN_CELL = re.compile(r"\s*([km]?wh?)$", re.IGNORECASE)
 
 _SAMPLE_CELLS = 300
+_HEAD_ROWS = 500
 _TEMPORAL = frozenset({"start", "plug_in", "end", "unplug", "time", "date", "created", "completed"})
 _NOT_TEMPORAL = frozenset({"meter", "energy", "id", "other", "duration", "power"})
 
@@ -33,13 +36,19 @@ class Kind(Enum):
     TEXT = auto()
 
 
+DATED = (Kind.TIMESTAMP, Kind.DATE)
+
+
 @dataclass(frozen=True)
 class Column:
+    """A column to be judged. `sample` has filled cells from all over it, and `head` its first rows."""
+
     position: int
     name: str
     meanings: frozenset[str]
     kind: Kind
-    sample: Sequence[str]
+    sample: Sequence[str] = field(compare=False)
+    head: Sequence[str] = field(compare=False)
 
     def means(self, *meanings: str) -> bool:
         """Whether its name has any of these meanings."""
@@ -47,24 +56,53 @@ class Column:
 
     @property
     def side(self) -> str | None:
-        """Whether it is about the "start" or the "end" of a session. "disconnect" holds "connect"."""
-        for meaning, side in (("unplug", "end"), ("start", "start"), ("end", "end"), ("plug_in", "start")):
-            if meaning in self.meanings:
-                return side
-        return None
+        return side_of(self.meanings)
+
+    @cached_property
+    def numbers(self) -> Floats:
+        """The first rows as numbers."""
+        return rough_numbers(self.head)
+
+    @cached_property
+    def stamps(self) -> Timestamps:
+        """The first rows as times."""
+        return rough_stamps(self.head)
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether its times are in UTC or carry an offset."""
+        return self.means("utc") or not np.isnan(self.stamps.offset_s).all()
 
     def __str__(self) -> str:
         return repr(self.name) if self.name else f"column {self.position + 1}"
 
 
 def survey(table: Table) -> list[Column]:
+    """Every column with what its name means and what kind of cells it has."""
     columns = []
     for position, name in enumerate(table.header):
         filled = [cell for cell in table.sample(position) if cell.casefold() not in BLANKS and cell != name]
         sample = filled[:: len(filled) // _SAMPLE_CELLS + 1]
         meant = meanings(name) | _meanings_of_units(sample)
-        columns.append(Column(position, name, meant, _kind(sample, meant), sample))
-    return columns
+        head = table.columns[position][:_HEAD_ROWS].tolist()
+        columns.append(Column(position, name, meant, _kind(sample, meant), sample, head))
+    return [replace(c, kind=Kind.CLOCK) if _has_false_date(c, columns) else c for c in columns]
+
+
+def side_of(meant: frozenset[str]) -> str | None:
+    """Whether words are about the "start" or the "end" of a session. "disconnect" holds "connect"."""
+    for meaning, side in (("unplug", "end"), ("start", "start"), ("end", "end"), ("plug_in", "start")):
+        if meaning in meant:
+            return side
+    return None
+
+
+def group_numbers(columns: Sequence[Texts], rows: int) -> Ints:
+    """A number below `rows` for each row, the same for rows that agree in all these columns."""
+    groups = np.zeros(rows, dtype=np.int64)
+    for cells in columns:
+        groups = pd.factorize(groups * rows + pd.factorize(cells.astype(object))[0])[0]
+    return groups
 
 
 def rough_numbers(cells: Sequence[str]) -> Floats:
@@ -73,27 +111,48 @@ def rough_numbers(cells: Sequence[str]) -> Floats:
     return parse_numbers(bare, decimal_mark(bare) or ".")
 
 
-def rough_times(cells: Sequence[str]) -> Floats:
-    """Clock readings, in whichever order of day and month fits most cells."""
-    readings = [parse_timestamps(cells, order).wall_s for order in DATE_ORDERS[:2]]
-    return min(readings, key=lambda wall_s: int(np.isnan(wall_s).sum()))
+def rough_stamps(cells: Sequence[str]) -> Timestamps:
+    """Times, in whichever order of day and month fits most cells."""
+    readings = [parse_timestamps(cells, order) for order in DATE_ORDERS[:2]]
+    return min(readings, key=lambda stamps: int(np.isnan(stamps.wall_s).sum()))
 
 
-def _meanings_of_units(sample: Sequence[str]) -> set[str]:
-    unit = UNIT_IN_CELL.search(sample[0]) if sample and _share(rough_numbers(sample)) >= 0.5 else None
-    return set() if unit is None else {"energy" if unit[1][-1] in "hH" else "power"}
+def _has_false_date(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether its times of day all stand behind one date, while another column has the real days."""
+    if column.kind is not Kind.TIMESTAMP or np.ptp(_days(column)) > (column.side == "end"):
+        return False
+    for other in columns:
+        if other.kind is Kind.DATE and not other.means("other") and other.side in (None, column.side):
+            days = _days(other)
+            belongs = len(set(days)) > 2 or other.means("session", "charging", "start", "plug_in")
+            if belongs and np.mean(np.isin(days, _days(column))) < 0.5:
+                return True
+    return False
+
+
+def _days(column: Column) -> Floats:
+    wall_s = rough_stamps(column.sample).wall_s
+    return wall_s[~np.isnan(wall_s)] // DAY_S
+
+
+def _meanings_of_units(sample: Sequence[str]) -> frozenset[str]:
+    """What a unit after the numbers says, as in 12.5 kWh or 11 kW."""
+    first = sample[0] if sample else ""
+    if (unit := UNIT_IN_CELL.search(first)) and _share(rough_numbers(sample)) >= 0.5:
+        return frozenset({"energy" if unit[1][-1] in "hH" else "power"})
+    return frozenset()
 
 
 def _kind(sample: Sequence[str], meant: frozenset[str]) -> Kind:
     if not sample:
         return Kind.EMPTY
-    numbers, wall_s = rough_numbers(sample), rough_times(sample)
+    numbers, wall_s = rough_numbers(sample), rough_stamps(sample).wall_s
     if _share(numbers) >= 0.5:
         # A meter reading of 45000 is no date, though a spreadsheet's date looks just so.
         dates = wall_s[~np.isnan(wall_s)]
-        spread_s = np.ptp(dates) if len(dates) > 0.8 * (numbers > 0).sum() else np.inf
+        close = len(dates) > 0.8 * (numbers > 0).sum() and np.ptp(dates) <= 7_000 * DAY_S
         telling = meant & _TEMPORAL or not (meant or all(len(cell) < 9 for cell in sample))
-        if not telling or meant & _NOT_TEMPORAL or spread_s > 7_000 * DAY_S:
+        if not telling or meant & _NOT_TEMPORAL or not close:
             return Kind.NUMBER
     else:
         clocks = max(_share(parse_clocks(sample)[0]), _share(parse_durations(sample)))

@@ -5,15 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from evsched.readers.logs.columns.content import Column, Kind, rough_numbers
-from evsched.readers.logs.columns.vocabulary import unit_in
+from evsched.readers.logs.columns.content import DATED, Column, Kind, rough_numbers
+from evsched.readers.logs.columns.vocabulary import meanings, unit_in
 
 Rank = Callable[[Column], float]
 
 # The rank of a time or a duration that is named for the charging rather than for the stay.
 CHARGING_ONLY = 2
-
-DATED = (Kind.TIMESTAMP, Kind.DATE)
 
 
 def moment(side: str) -> Rank:
@@ -52,6 +50,7 @@ def clock(side: str, date: Column | None) -> Rank:
 
 
 def duration(column: Column) -> float:
+    """The time plugged in comes before a plain duration, and that before the time spent charging."""
     if not _is_span(column) or column.means("idle"):
         return 0
     if column.means("charging") and not column.means("session", "plug_in"):
@@ -63,7 +62,7 @@ def duration(column: Column) -> float:
 
 def whole_stay(column: Column) -> float:
     """A duration whose name says that it lasts until the car leaves."""
-    return duration(column) * (duration(column) > 3)
+    return duration(column) if duration(column) > 3 else 0
 
 
 def ends_charging(column: Column) -> bool:
@@ -86,10 +85,13 @@ def charge_end(column: Column) -> float:
 
 
 def stated(column: Column) -> float:
-    """A departure that was announced. A date and time comes before a time of day."""
-    if not column.means("stated") or column.side != "end" or column.kind not in (Kind.TIMESTAMP, Kind.CLOCK):
+    """A departure that was announced: as a date and time, or else a time of day, or else a length of stay."""
+    if not column.means("stated"):
         return 0
-    return 1 + column.means("unplug") + 2 * (column.kind is Kind.TIMESTAMP)
+    if column.side == "end" and column.kind in (Kind.TIMESTAMP, Kind.CLOCK):
+        return 2 + column.means("unplug") + 2 * (column.kind is Kind.TIMESTAMP)
+    lasting = column.means("duration") or unit_in(column.name, "duration") is not None
+    return lasting and column.kind in (Kind.CLOCK, Kind.NUMBER) and not column.means("charging", "energy")
 
 
 def zone(side: str) -> Rank:
@@ -102,6 +104,7 @@ def zone(side: str) -> Rank:
 
 
 def energy(column: Column) -> float:
+    """A stated unit counts most, and then a word for the whole. A part or a meter's reading comes last."""
     if column.kind is not Kind.NUMBER or not column.means("energy") or column.means("other", "duration"):
         return 0
     if column.means("start", "unplug", "max", "mean") or column.side == "end":
@@ -125,6 +128,10 @@ def max_power(column: Column) -> float:
     return 1 + 2 * column.means("max") - 0.5 * column.means("station")
 
 
+def plain_power(column: Column) -> float:
+    return _is_power(column) and not column.means("min", "mean", "max")
+
+
 def mean_power(column: Column) -> float:
     return _is_power(column) and column.means("mean")
 
@@ -134,22 +141,52 @@ def min_power(column: Column) -> float:
 
 
 def session_id(column: Column) -> float:
-    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means("other", "person", "station", "site"):
+    """A session's id by name comes before a bare id. It may repeat only if it plainly is one."""
+    if not names_session(column):
         return 0
-    if column.means("energy", "duration", "time", "date", "power", "meter", "start", "plug_in"):
+    numbered = column.means("session") and all(re.search(r"\d", cell) for cell in column.sample)
+    if len(set(column.sample)) < len(column.sample) / 2 and not (
+        numbered or column.meanings >= {"session", "id"}
+    ):
         return 0
-    if len(set(column.sample)) < len(column.sample) / 2:
-        return 0
+    # Beside a transaction's id, an event's is only the number of the row.
+    of_row = "event" in column.name.casefold()
+    return 2 + column.means("id") - 0.5 * of_row if column.means("session") else 1
+
+
+def names_session(column: Column) -> bool:
+    """Whether its name and cells would suit a session's id."""
+    if not _is_label(column) or column.means("station", "site", "status", "duration", "date", "meter"):
+        return False
+    if column.means("start", "plug_in"):
+        return False
     plain = column.name.casefold().strip("_# .") in ("id", "uuid", "nr", "no", "objectid", "charge id")
-    return 2 + column.means("id") if column.means("session") else plain
+    return plain or column.means("session") or column.meanings == {"charging", "id"}
 
 
 def station(column: Column) -> float:
-    if column.kind not in (Kind.NUMBER, Kind.TEXT) or column.means(
-        "other", "person", "power", "energy", "time"
-    ):
+    if not _is_label(column):
         return 0
     return 2 + column.means("name") if column.means("station") else column.means("site")
+
+
+def connector(column: Column) -> float:
+    return _is_label(column) and column.means("connector") and not column.means("status")
+
+
+def status(column: Column) -> float:
+    """A column of statuses matters only if one of them withdraws a session."""
+    if column.kind is not Kind.TEXT or not column.means("status") or column.means("other", "person"):
+        return 0
+    return any("void" in meanings(cell) for cell in sorted({*column.sample, *column.head})[:100])
+
+
+def _is_label(column: Column) -> bool:
+    """Text or whole numbers, under a name that is not a quantity's or a person's."""
+    whole = column.kind is Kind.NUMBER and not (column.numbers % 1 > 0).any()
+    return (whole or column.kind is Kind.TEXT) and not column.means(
+        "other", "person", "power", "energy", "time"
+    )
 
 
 def _closeness_to_plug(column: Column, plug: str) -> int:

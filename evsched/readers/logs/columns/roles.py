@@ -4,12 +4,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from evsched.model.errors import InputError, located, unknown
-from evsched.model.units import HOUR_S
+from evsched.model.errors import InputError, unknown
+from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs.columns import ranking
-from evsched.readers.logs.columns.content import Column, Kind, rough_numbers, rough_times
-from evsched.readers.logs.columns.ranking import CHARGING_ONLY, DATED, Rank
-from evsched.readers.tables.table import Table, name_key
+from evsched.readers.logs.columns.agreement import alike, preference
+from evsched.readers.logs.columns.content import DATED, Column, Kind
+from evsched.readers.logs.columns.durations import parse_durations
+from evsched.readers.logs.columns.energy import Meter, best_energies, best_meters
+from evsched.readers.logs.columns.ranking import CHARGING_ONLY, Rank
+from evsched.readers.tables.table import name_key
 
 Roles = dict[str, Column]
 
@@ -22,64 +25,72 @@ _OPTIONAL: dict[str, Rank] = {
     "mean-power": ranking.mean_power,
     "min-power": ranking.min_power,
     "id": ranking.session_id,
+    "status": ranking.status,
 }
-_COMPARED_ROWS = 500
+_READINGS = {"meter-start": "start", "meter-end": "end"}
 
 
-def assign_roles(table: Table, columns: Sequence[Column], given: Mapping[str, str]) -> Roles:
+def assign_roles(columns: Sequence[Column], given: Mapping[str, str]) -> Roles:
     """The column of every role that has one. What is missing or ambiguous is refused, naming the flag."""
-    with located(table.source):
-        casting = _Casting(table, columns, given)
-        casting.find_stated()
-        casting.find_arrival()
-        casting.find_departure()
-        casting.find_energy()
-        for role, rank in _OPTIONAL.items():
-            casting.fill(role, rank, doubt_matters=False)
+    wants_stated = given.get("stated", "").casefold() == "auto"
+    casting = _Casting(
+        columns, {role: name for role, name in given.items() if role != "stated" or not wants_stated}
+    )
+    if wants_stated and not casting.fill("stated", ranking.stated):
+        raise casting.missing("a departure that drivers stated", "--stated COLUMN")
+    casting.find_arrival()
+    casting.find_departure()
+    casting.find_energy()
+    for role, rank in _OPTIONAL.items():
+        casting.fill(role, rank, doubt_matters=False)
     return casting.roles
 
 
+def named_column(columns: Sequence[Column], role: str, name: str) -> Column | None:
+    """The column that the user gave for a role, by its name or its number. None for "none"."""
+    if name.casefold() == "none":
+        return None
+    for spelling in (str, name_key):
+        found = [column for column in columns if spelling(column.name) == spelling(name)]
+        if len(found) > 1:
+            numbers = " or ".join(str(column.position + 1) for column in found)
+            raise InputError(f"several columns are named {name!r}; give --{role} {numbers}.")
+        if found:
+            return found[0]
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(columns):
+        return columns[int(name) - 1]
+    raise InputError(f"--{role}: {unknown('column', name, (c.name for c in columns if c.name))}")
+
+
 class _Casting:
-    def __init__(self, table: Table, columns: Sequence[Column], given: Mapping[str, str]) -> None:
-        self.table, self.columns, self.given = table, columns, dict(given)
-        self.wants_stated = given.get("stated", "").casefold() == "auto"
-        if self.wants_stated:
-            del self.given["stated"]
-        self.roles = {
-            role: self._named(role) for role, name in self.given.items() if name.casefold() != "none"
-        }
+    def __init__(self, columns: Sequence[Column], given: Mapping[str, str]) -> None:
+        self.columns, self.given = columns, given
+        self.roles = {role: c for role, name in given.items() if (c := named_column(columns, role, name))}
 
     def fill(self, role: str, rank: Rank, *, doubt_matters: bool = True) -> Column | None:
         """Give a role that is still open to the best free column."""
         if role not in self.roles and role not in self.given and (best := self._best(rank)):
-            if doubt_matters and not all(self._alike(best[0], other) for other in best[1:]):
-                names = " or ".join(map(str, best))
-                raise InputError(f"the {role} may be {names}; choose with --{role} COLUMN.")
+            if doubt_matters and not all(alike(best[0], other) for other in best[1:]):
+                raise _ambiguous(role, best)
             self.roles[role] = best[0]
         return self.roles.get(role)
 
-    def find_stated(self) -> None:
-        if self.wants_stated and not self.fill("stated", ranking.stated):
-            raise self._missing("a departure that drivers stated", "--stated COLUMN")
+    def missing(self, what: str, flags: str) -> InputError:
+        names = ", ".join(str(column)[:50] for column in self.columns[:40])
+        return InputError(f"found no column with {what} among {names}; if there is one, give {flags}.")
 
     def find_arrival(self) -> None:
         arrival = self.fill("arrival", ranking.moment("start")) or self._arrival_by_content()
         if arrival is None:
-            raise self._missing("the date and time of arrival", "--arrival COLUMN")
+            raise self.missing("the date and time of arrival", "--arrival COLUMN")
         timed = arrival.kind is not Kind.DATE or self._find_clock("arrival-time", "start")
         if not timed and not self._is_at_midnight("arrival"):
-            raise self._missing(f"the time of day that goes with {arrival}", "--arrival-time COLUMN")
+            raise self.missing(f"the time of day that goes with {arrival}", "--arrival-time COLUMN")
 
     def find_departure(self) -> None:
         if "duration" in self.roles and not self.roles.keys() & {"departure", "departure-time"}:
             return
-        departure = self.fill("departure", ranking.moment("end"))
-        if (
-            departure is None
-            and not self._top(ranking.clock("end", None))
-            and not self._top(ranking.duration)
-        ):
-            departure = self.fill("departure", _is_unnamed_date)
+        departure = self.fill("departure", ranking.moment("end")) or self._departure_by_content()
         stamped = departure is not None and departure.kind is not Kind.DATE
         timed = stamped or self._find_clock("departure-time", "end")
         if departure is not None and timed:
@@ -92,20 +103,51 @@ class _Casting:
             if ranking.duration(duration) == CHARGING_ONLY:
                 self.fill("idle-duration", ranking.idle_duration)
         elif not timed and not self._is_at_midnight("departure"):
-            raise self._missing("the time of departure", "--departure COLUMN or --duration COLUMN")
+            raise self.missing(
+                "the time of departure", "--departure COLUMN, --duration COLUMN or --event COLUMN"
+            )
 
     def find_energy(self) -> None:
-        metered = self.roles.keys() & {"meter-start", "meter-end"}
-        has_meter = self._top(ranking.meter("start")) and self._top(ranking.meter("end"))
-        least = 2 if has_meter else 0
-        if not metered and self.fill("energy", lambda c: ranking.energy(c) * (ranking.energy(c) >= least)):
-            return
-        if metered or has_meter:
-            for side in ("start", "end"):
-                if not self.fill(f"meter-{side}", ranking.meter(side)):
-                    raise self._missing(f"the meter reading at the {side}", f"--meter-{side} COLUMN")
-        elif not self.fill("energy", _is_unnamed_amount):
-            raise self._missing("the energy", "--energy COLUMN, or --meter-start and --meter-end")
+        """Unless the user chose, both the energy and a meter get their roles: one checks the other."""
+        if self.roles.keys() & _READINGS:
+            self.roles.pop("energy", None)
+            self._find_named_readings()
+        elif "energy" not in self.roles:
+            self._choose_energy()
+
+    def _choose_energy(self) -> None:
+        allowed = not self.given.keys() & _READINGS
+        meters = best_meters(self._free()) if allowed else []
+        meter = meters[0] if meters else None
+        energies = [] if "energy" in self.given else best_energies(self._free(), meter, self._lengths())
+        if meter and energies and not _checks(meter, energies[0]):
+            meter = None
+        if len(energies) == 1:
+            self.roles["energy"] = energies[0]
+        elif energies and meter is None:
+            raise _ambiguous("energy", energies)
+        elif len(meters) > 1:
+            role = "meter-start" if meters[0].start != meters[1].start else "meter-end"
+            raise _ambiguous(role, [getattr(meter, _READINGS[role]) for meter in meters[:2]])
+        if meter:
+            self.roles |= {"meter-start": meter.start, "meter-end": meter.end}
+        elif not energies:
+            if not (allowed and all(self._top(ranking.meter(side)) for side in _READINGS.values())):
+                raise self.missing("the energy", "--energy COLUMN, or --meter-start and --meter-end")
+            self._find_named_readings()
+
+    def _find_named_readings(self) -> None:
+        for role, side in _READINGS.items():
+            if not self.fill(role, ranking.meter(side)):
+                raise self.missing(f"the meter reading at the {side}", f"--{role} COLUMN")
+
+    def _lengths(self) -> list[Floats]:
+        """The stay, and every column of durations, in the first rows."""
+        ends = [self.roles.get(role) for role in ("arrival", "departure")]
+        times_s = [column.stamps.utc_s() for column in ends if column and column.kind is Kind.TIMESTAMP]
+        spans = filter(ranking.duration, self.columns)
+        lengths = [c.numbers if c.kind is Kind.NUMBER else parse_durations(c.head) for c in spans]
+        return [times_s[1] - times_s[0], *lengths] if len(times_s) == 2 else lengths
 
     def _is_at_midnight(self, role: str) -> bool:
         """Whether a column of 00:00 means that: so if the user chose it, or the other end has real times."""
@@ -115,21 +157,39 @@ class _Casting:
 
     def _arrival_by_content(self) -> Column | None:
         """One unnamed date is the arrival; of two, the earlier is, and the other is the departure."""
-        dated = self._best(_is_unnamed_date)
+        dated = self._best(_unnamed_date)
         if len(dated) == 2 and "arrival" not in self.given and not self._top(ranking.moment("end")):
-            first, second = (rough_times(self._head(column)) for column in dated)
+            first, second = (column.stamps.wall_s for column in dated)
             ordered = dated[::-1] if (first > second).sum() > (first < second).sum() else dated
-            self.roles = dict(zip(("arrival", "departure"), ordered, strict=True)) | self.roles
-        return self.fill("arrival", _is_unnamed_date)
+            if not alike(*dated) or dated[0].kind is Kind.DATE:
+                self.roles = dict(zip(("arrival", "departure"), ordered, strict=True)) | self.roles
+        return self.fill("arrival", _unnamed_date)
+
+    def _departure_by_content(self) -> Column | None:
+        """An unnamed date, unless the log names a time of departure or the length of the stay."""
+        if self._top(ranking.clock("end", None)) or self._top(ranking.duration) not in (0, CHARGING_ONLY):
+            return None
+        arrival = self.roles["arrival"]
+
+        def rank(column: Column) -> float:
+            if not _unnamed_date(column) or Kind.DATE in (column.kind, arrival.kind):
+                return 0 if self._top(ranking.duration) else _unnamed_date(column)
+            stay_s = column.stamps.wall_s - arrival.stamps.wall_s
+            follows = np.mean((stay_s > 0) & (stay_s < 30 * DAY_S)) > 0.5 and not alike(arrival, column)
+            return _unnamed_date(column) if follows else 0
+
+        return self.fill("departure", rank)
 
     def _find_clock(self, role: str, side: str) -> Column | None:
         return self.fill(role, ranking.clock(side, self.roles.get(role.removesuffix("-time"))))
 
     def _best(self, rank: Rank) -> list[Column]:
-        """The free columns of the highest rank; one in local time comes before its twin in UTC."""
+        """The free columns of the highest rank. Of those that are alike, the most useful comes first."""
         top = self._top(rank)
         best = [column for column in self._free() if top and rank(column) == top]
-        return sorted(best, key=lambda column: column.means("utc"))
+        if len(best) > 1 and all(alike(best[0], other) for other in best[1:]):
+            return sorted(best, key=preference)
+        return best
 
     def _top(self, rank: Rank) -> float:
         return max(map(rank, self._free()), default=0)
@@ -138,51 +198,18 @@ class _Casting:
         taken = {column.position for column in self.roles.values()}
         return [column for column in self.columns if column.position not in taken]
 
-    def _alike(self, one: Column, other: Column) -> bool:
-        """Whether two columns say the same, if perhaps in another unit or in UTC."""
-        first, second = self._head(one), self._head(other)
-        if one.kind in DATED:
-            gap_s = np.nan_to_num(np.abs(rough_times(first) - rough_times(second)))
-            shifted = one.means("utc") != other.means("utc") and (gap_s <= 14 * HOUR_S).all()
-            return bool(((gap_s % 900 if shifted else gap_s) < 1).all())
-        if one.kind is other.kind is Kind.NUMBER:
-            a, b = (np.nan_to_num(rough_numbers(cells)) for cells in (first, second))
-            factors = (1, 60, 1000, 3600)
-            return any(np.allclose(x, y / k, atol=0.06) for x, y in ((a, b), (b, a)) for k in factors)
-        return first == second or one.kind is not other.kind
 
-    def _head(self, column: Column) -> list[str]:
-        cells: list[str] = self.table.columns[column.position][:_COMPARED_ROWS].tolist()
-        return cells
-
-    def _named(self, role: str) -> Column:
-        name = self.given[role]
-        for spelling in (str, name_key):
-            found = [column for column in self.columns if spelling(column.name) == spelling(name)]
-            if len(found) > 1:
-                numbers = " or ".join(str(column.position + 1) for column in found)
-                raise InputError(f"several columns are named {name!r}; give --{role} {numbers}.")
-            if found:
-                return found[0]
-        if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(self.columns):
-            return self.columns[int(name) - 1]
-        raise InputError(f"--{role}: {unknown('column', name, filter(None, self.table.header))}")
-
-    def _missing(self, what: str, flags: str) -> InputError:
-        names = ", ".join(str(column)[:50] for column in self.columns[:40])
-        return InputError(f"found no column with {what} among {names}; if there is one, give {flags}.")
+def _checks(meter: Meter, energy: Column) -> bool:
+    """Whether the readings are sure enough to hold against the energy. An odometer's are not."""
+    surely_named = meter.is_named and (meter.is_continuous or meter.start.means("meter"))
+    return surely_named or meter.confirms(energy)
 
 
-def _is_unnamed_date(column: Column) -> float:
-    unnamed = column.side is None and not column.means("other", "full", "completed", "created")
-    return (unnamed and column.kind in DATED) * (1 + (column.kind is Kind.TIMESTAMP))
+def _ambiguous(role: str, columns: Sequence[Column]) -> InputError:
+    return InputError(f"the {role} may be {' or '.join(map(str, columns))}; choose with --{role} COLUMN.")
 
 
-def _is_unnamed_amount(column: Column) -> bool:
-    """Numbers that are no count, code or running number."""
-    if column.kind is not Kind.NUMBER or column.meanings - {"whole", "stay", "charging"}:
-        return False
-    values = rough_numbers(column.sample)
-    values = values[~np.isnan(values)]
-    in_order = (np.diff(values) > 0).all() or (np.diff(values) < 0).all()
-    return bool((values % 1).any() or (not in_order and 500 < np.median(values) < 200_000))
+def _unnamed_date(column: Column) -> float:
+    if column.kind not in DATED or column.side or column.means("other", "full", "completed", "created"):
+        return 0
+    return 2 if column.kind is Kind.TIMESTAMP else 1

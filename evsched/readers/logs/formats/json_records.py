@@ -4,9 +4,11 @@ import json
 import re
 import warnings
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from evsched.model.errors import Caution
+from evsched.readers.logs.columns.vocabulary import meanings
 from evsched.readers.tables.json_files import invalid_json, require_shallow
 
 Record = dict[str, Any]
@@ -50,36 +52,33 @@ class _Scanner:
         sign, start = self.peek(), self.at
         if sign == "[":
             yield from self._list()
-        elif sign == "{" and not self._is_envelope():
-            yield start, self._value()
-        elif sign == "{":
-            yield from self._envelope()
-        else:
+        elif sign != "{":
             self._value()
+        elif wanted := self._keys_of_records():
+            for key in self._keys():
+                if key in wanted and self.peek() in ("[", "{"):
+                    yield from self.records()
+                else:
+                    self._value()
+        else:
+            yield start, self._value()
 
     def _list(self) -> Iterator[tuple[int, Record]]:
         for _ in self._members("]"):
-            start, value = self.at, self._value()
-            if isinstance(value, dict) and (inner := _wrapped_list(value)) is not None:
-                yield from ((start, _record(record)) for record in inner)  # One of several pages.
-            else:
-                yield start, _record(value)
+            start = self.at
+            yield from ((start, record) for record in _records_in(self._value()))
 
-    def _envelope(self) -> Iterator[tuple[int, Record]]:
+    def _keys_of_records(self) -> list[str]:
+        """The keys under which the next object holds its records; none if it is a record itself."""
+        start, fields = self.at, {}
         for key in self._keys():
             if _is_envelope_key(key) and self.peek() in ("[", "{"):
-                yield from self.records()
-            else:
-                self._value()
-
-    def _is_envelope(self) -> bool:
-        start, found = self.at, False
-        for key in self._keys():
-            if found := _is_envelope_key(key) and self.peek() in ("[", "{"):
-                break
-            self._value()
+                self.at = start
+                return [key]  # Known by name, so a large list need not be parsed twice.
+            fields[key] = self._value()
+        alone = not self.peek() and not self.text[:start].strip()
         self.at = start
-        return found
+        return _holders(fields, alone=alone)
 
     def _keys(self) -> Iterator[str]:
         """An object's keys; the caller reads each value."""
@@ -113,10 +112,59 @@ def _is_envelope_key(key: str) -> bool:
     return key.casefold().lstrip("_") in _ENVELOPES or key.casefold().endswith("sessions")
 
 
-def _wrapped_list(value: Record) -> list[Any] | None:
-    inner = value.get("_items", value.get("data"))
-    return inner if isinstance(inner, list) else None
+def _records_in(value: Any) -> Iterator[Record]:
+    """A list's member as records: itself, or those within it if it is a page or a station."""
+    if isinstance(value, list):
+        for member in value:
+            yield from _records_in(member)
+    elif not isinstance(value, dict):
+        yield {"value": value}
+    elif holders := _holders(value):
+        for key in holders:
+            yield from _records_in(value[key])
+    else:
+        yield value
 
 
-def _record(value: Any) -> Record:
-    return value if isinstance(value, dict) else {"value": value}
+def _holders(fields: Record, *, alone: bool = False) -> list[str]:
+    """The keys under which an object holds sessions, or else its only list of records.
+
+    A session's own lists, such as its charging periods, do not count. But an object that is `alone` in its
+    file may be a report with a period and a total, and so look like a session.
+    """
+    is_session = _reads_like_session(tuple(fields))
+    if is_session and not alone:
+        return []
+    inner = {
+        key: next(_objects(value), None) for key, value in fields.items() if isinstance(value, list | dict)
+    }
+    lists = [key for key in inner if inner[key] is not None]
+    sessions = [key for key in lists if _reads_like_session(tuple(inner[key] or ()))]
+    if sessions or is_session:
+        return sessions
+    by_id = [
+        key for key in inner if isinstance(fields[key], dict) and _reads_like_session(tuple(fields[key]))
+    ]
+    if len(by_id) > 1:
+        return by_id
+    if alone:
+        return lists if len(lists) == 1 else []
+    return [key for key in inner if _is_envelope_key(key) and isinstance(fields[key], list)]
+
+
+def _objects(value: Any) -> Iterator[Record]:
+    """The first object of each list within a value, the innermost that reads like a session if any does."""
+    if isinstance(value, dict):
+        for member in value.values():
+            yield from _objects(member)
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        if not _reads_like_session(tuple(value[0])):
+            yield from (inner for inner in _objects(value[0]) if _reads_like_session(tuple(inner)))
+        yield value[0]
+
+
+@lru_cache(maxsize=256)
+def _reads_like_session(keys: tuple[str, ...]) -> bool:
+    """Whether these are the fields of a session: a start and an energy."""
+    meant = {meaning for key in keys[:200] if "other" not in meanings(key) for meaning in meanings(key)}
+    return bool(meant & {"start", "plug_in", "created"} and meant & {"energy", "meter"})

@@ -1,4 +1,4 @@
-"""A log's file as a table, whether it is delimited text, a workbook or JSON."""
+"""A log's file as a table, whatever its format."""
 
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -8,8 +8,9 @@ import pandas as pd
 
 from evsched.model.errors import InputError
 from evsched.readers.logs.columns.vocabulary import is_column_name
+from evsched.readers.logs.formats.alfen import alfen_table, is_alfen
 from evsched.readers.logs.formats.json_records import Record, read_records
-from evsched.readers.logs.formats.ocpi import cdr_fields, is_cdr
+from evsched.readers.logs.formats.ocpi import cdr_fields, is_cdr, period_fields
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.tables.numbers import number_text
 from evsched.readers.tables.table import Table, build_table
@@ -18,6 +19,7 @@ from evsched.readers.tables.text import decode
 
 # The fields of these first records become the columns.
 _HEAD_RECORDS = 10_000
+_PEEK_BYTES = 200_000
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
 
@@ -31,6 +33,8 @@ def read_source(path: Path | str | pd.DataFrame, options: ImportOptions) -> tupl
         text = decode(content, source, options.encoding)
         del content
         return _json_table(text, source)
+    if is_alfen(content[:_PEEK_BYTES].replace(b"\0", b"").decode(errors="ignore")):
+        return alfen_table(decode(content, source, options.encoding), source), "an Alfen transaction log"
     table = parse_table(content, source, is_column_name, layout)
     header = f"the header on line {table.header_line}" if table.header_line else "no header"
     if table.separator is None and table.sheet is None:
@@ -61,7 +65,9 @@ def _json_table(text: str, source: str) -> tuple[Table, str]:
 def _flattened(record: Record) -> Record:
     is_flat = {dict, list}.isdisjoint(map(type, record.values()))
     fields = record if is_flat else dict(_leaves(record, ""))
-    return fields | _first_statement(record["userInputs"]) if "userInputs" in record else fields
+    if "userInputs" in record:
+        return fields | _first_statement(record["userInputs"])
+    return fields | period_fields(record) if "charging_periods" in record else fields
 
 
 def _first_statement(inputs: object) -> Record:

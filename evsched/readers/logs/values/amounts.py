@@ -1,56 +1,34 @@
-"""A log's energies and powers, in kWh and kW."""
-
-import warnings
-from collections.abc import Mapping
+"""A log's columns of energies and powers: their numbers, decimal marks and units."""
 
 import numpy as np
 
-from evsched.model.errors import Caution
-from evsched.model.units import HOUR_S, Floats
+from evsched.model.units import Floats
+from evsched.readers.logs.columns.agreement import typical_value
 from evsched.readers.logs.columns.content import UNIT_IN_CELL
 from evsched.readers.logs.columns.vocabulary import unit_in
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import ENERGY_UNITS, POWER_UNITS
 from evsched.readers.tables.numbers import decimal_mark, doubtful_number, parse_numbers
 
-# No ordinary session reaches these in kWh and kW, and nearly all do in Wh and W.
-_TYPICAL_KWH_BELOW = 600
-_TYPICAL_KW_BELOW = 500
-
-
-def read_energy_kwh(log: Log, stay_s: Floats) -> Floats:
-    """The energy of each row, or the difference of its meter readings."""
-    roles = ("meter-start", "meter-end") if "meter-start" in log.roles else ("energy",)
-    readings = []
-    for role in roles:
-        values, unit = _amounts(log, role, "energy", ENERGY_UNITS, log.options.energy_unit)
-        log.require(values, role, "a number")
-        readings.append(values)
-    energy = readings[0] if len(readings) == 1 else readings[1] - readings[0]
-    typical, typical_rate = typical_value(energy), typical_value(energy / np.maximum(stay_s, 1) * HOUR_S)
-    likely = "Wh" if typical > _TYPICAL_KWH_BELOW or typical_rate > _TYPICAL_KW_BELOW else "kWh"
-    if not log.options.energy_unit:
-        _explain_unit(log, roles[-1], unit, likely, typical, "--energy-unit")
-    if "energy" in roles and not log.roles["energy"].means("energy") and "energy" not in log.options.columns:
-        log.assume(f"{log.roles['energy']} is the energy, as no other numbers could be", "--energy")
-    return np.round(energy * ENERGY_UNITS[unit or likely], 9)
+# No ordinary session reaches this in kW, and nearly all do in W.
+TYPICAL_KW_BELOW = 500
 
 
 def read_power_kw(log: Log, role: str) -> Floats:
     """The role's power, with NaN where the log has none above 0."""
     if role not in log.roles:
         return np.full(len(log.table), np.nan)
-    power, unit = _amounts(log, role, "power", POWER_UNITS, log.options.power_unit)
-    likely = "W" if typical_value(power) > _TYPICAL_KW_BELOW else "kW"
+    power, unit = read_amounts(log, role, "power")
+    likely = "W" if typical_value(power) > TYPICAL_KW_BELOW else "kW"
     if not log.options.power_unit:
-        _explain_unit(log, role, unit, likely, typical_value(power), "--power-unit")
+        explain_unit(log, role, unit, likely, typical_value(power), "--power-unit")
     return np.where(power > 0, power * POWER_UNITS[unit or likely], np.nan)
 
 
-def _amounts(
-    log: Log, role: str, quantity: str, units: Mapping[str, float], given: str | None
-) -> tuple[Floats, str | None]:
-    """A column's numbers, and their unit if the user, the cells or the column's name state it."""
+def read_amounts(log: Log, role: str, quantity: str) -> tuple[Floats, str | None]:
+    """A column of "energy" or "power", and its unit if the user, the cells or the column's name state it."""
+    units = ENERGY_UNITS if quantity == "energy" else POWER_UNITS
+    given = log.options.energy_unit if quantity == "energy" else log.options.power_unit
     column, cells = log.roles[role], log.cells(role)
     unit, scales = given or unit_in(column.name, quantity), np.ones(len(cells))
     if any(map(UNIT_IN_CELL.search, column.sample)):
@@ -82,20 +60,14 @@ def _likely_mark(log: Log, role: str, cells: list[str], unit: str | None) -> str
     return other if groups else mark
 
 
-def _explain_unit(log: Log, role: str, stated: str | None, likely: str, typical: float, flag: str) -> None:
+def explain_unit(log: Log, role: str, stated: str | None, likely: str, typical: float, flag: str) -> None:
+    """Tell the user which unit was taken, and warn if the stated one does not suit the numbers."""
     column = log.roles[role]
     if stated is None:
         log.assume(f"{column} is in {likely}, going by a typical value of {typical:g}", flag)
         return
     log.assume(f"{column} is in {stated}, as it says", flag)
     if typical and stated not in (likely, "MWh") and (stated.startswith("k") or typical < 100):
-        message = (
+        log.warn(
             f"{column} says {stated}, but {typical:g} is typical of {likely}; if so, give {flag} {likely}."
         )
-        warnings.warn(f"{log.table.source}: {message}", Caution, stacklevel=2)
-
-
-def typical_value(values: Floats) -> float:
-    """The median of the values above 0."""
-    positive = values[values > 0]
-    return float(np.median(positive)) if len(positive) else 0.0

@@ -17,7 +17,8 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
     """`min_kw` and `max_kw`: the log's or the defaults. `max_kw` is at least what the car took."""
     default_min = log.options.min_kw or DEFAULT_MIN_KW
     default_max = log.options.max_kw or max(DEFAULT_MAX_KW, default_min)
-    stated_kw = np.nan_to_num(read_power_kw(log, "max-power"), nan=default_max)
+    peak_kw = read_power_kw(log, "max-power")
+    stated_kw = np.nan_to_num(peak_kw, nan=default_max)
     seen_kw = np.fmax(_seen_kw(times, energy_kwh), read_power_kw(log, "mean-power"))
     # Rounded up to a watt, so that a car on its own is never late.
     max_kw = np.ceil(np.round(np.fmax(np.fmax(stated_kw, seen_kw), MIN_RATE_KW) * 1000, 7)) / 1000
@@ -27,6 +28,7 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
     log.rejects.add(max_kw > MAX_RATE_KW, f"rate above the limit of {MAX_RATE_KW:,.0f} kW")
     too_slow = energy_kwh / min_kw * HOUR_S > MAX_DAYS * DAY_S
     log.rejects.add(too_slow, f"charging at min_kw would take more than {MAX_DAYS:,} days")
+    _warn_if_too_fast(log, times, energy_kwh, peak_kw)
     raised = int((log.rejects.usable & (seen_kw > stated_kw) & (max_kw > stated_kw)).sum())
     log.assume(f"min_kw is {_origin(log, 'min-power', default_min)}, and never above max_kw", "--min-kw")
     log.assume(
@@ -34,6 +36,19 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
         "--max-kw",
     )
     return np.minimum(np.round(min_kw, 6), max_kw), max_kw
+
+
+def _warn_if_too_fast(log: Log, times: Times, energy_kwh: Floats, peak_kw: Floats) -> None:
+    """Warn of energies that the row's own highest rate, or any charger, could not deliver in the stay."""
+    # A minute more allows for times that are rounded.
+    least_kw = energy_kwh / (np.abs(times.stay_s) + 60) * HOUR_S
+    too_fast = log.rejects.usable & (least_kw > np.fmin(1.5 * peak_kw, _CREDIBLE_KW)) & (energy_kwh > 1)
+    if too_fast.any():
+        rate = log.roles.get("max-power", f"{_CREDIBLE_KW:,.0f} kW")
+        log.warn(
+            f"the energy is more than {rate} can deliver during the stay in {log.name_rows(too_fast)}. "
+            "Such a car is kept with a higher max_kw; --charger-kw sets a limit."
+        )
 
 
 def _capped(log: Log, max_kw: Floats, seen_kw: Floats, charger_kw: float) -> Floats:
@@ -50,7 +65,7 @@ def _capped(log: Log, max_kw: Floats, seen_kw: Floats, charger_kw: float) -> Flo
 def _seen_kw(times: Times, energy_kwh: Floats) -> Floats:
     """The mean rate while charging, or over the stay if the log does not say how long that took."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        staying_kw = energy_kwh / (times.departure_s - times.arrival_s) * HOUR_S
+        staying_kw = energy_kwh / times.stay_s * HOUR_S
         charging_kw = energy_kwh / times.charging_s * HOUR_S
     return np.fmax(staying_kw, np.where(charging_kw <= _CREDIBLE_KW, charging_kw, np.nan))
 

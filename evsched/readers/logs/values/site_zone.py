@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from evsched.model.units import Floats
+from evsched.readers.logs.columns.agreement import alike
+from evsched.readers.logs.columns.content import Kind, rough_stamps
 from evsched.readers.logs.log import Log
 from evsched.readers.tables.timestamps import Timestamps
 from evsched.readers.tables.zones import find_zone, fixed_offset_s, named_zone, to_utc, zone_with
@@ -26,7 +28,7 @@ def find_site_zone(log: Log, arrival: Timestamps) -> ZoneInfo | None:
             return zone
         stated_s = zone_offsets(log.cells("zone"), arrival.wall_s)
         offset_s = np.where(np.isnan(stated_s), offset_s, stated_s)
-    zone = _zone_of_offsets(arrival.utc_s(), offset_s)
+    zone = _zone_of_offsets(arrival.utc_s(), offset_s) or _zone_of_twin(log, arrival)
     if zone is None and log.options.written_in:
         zone = find_zone(log.options.written_in)
     if zone is None:
@@ -47,6 +49,17 @@ def zone_offsets(names: list[str], wall_s: Floats) -> Floats:
             rows = codes == code
             offset_s[rows] = np.round(wall_s[rows] - to_utc(wall_s[rows], zone))
     return offset_s
+
+
+def _zone_of_twin(log: Log, arrival: Timestamps) -> ZoneInfo | None:
+    """The zone that a second column of arrivals gives away, if that one is in UTC."""
+    local = log.roles["arrival"]
+    for twin in log.columns:
+        paired = twin.kind is local.kind is Kind.TIMESTAMP and twin.side == local.side
+        if paired and twin.is_absolute and alike(local, twin) and not log.options.written_in:
+            utc_s = rough_stamps(log.table.cells(twin.position)).utc_s()
+            return _zone_of_offsets(utc_s, np.round((arrival.wall_s - utc_s) / 900) * 900)
+    return None
 
 
 def _zone_of_offsets(utc_s: Floats, offset_s: Floats) -> ZoneInfo | None:

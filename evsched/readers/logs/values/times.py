@@ -1,21 +1,21 @@
 """When each car came and went, as instants, and the time zone of the site."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from evsched.model.errors import Caution, InputError
 from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs.columns import ranking
+from evsched.readers.logs.columns.content import DATED, Kind, rough_stamps
 from evsched.readers.logs.columns.durations import parse_clocks
 from evsched.readers.logs.log import Log
+from evsched.readers.logs.values.dates import read_dates, repair_swapped_dates
 from evsched.readers.logs.values.site_zone import find_site_zone, zone_offsets
-from evsched.readers.logs.values.stays import read_charging_s, read_stay_s
-from evsched.readers.tables.timestamps import AmbiguousDatesError, Timestamps, parse_timestamps
-from evsched.readers.tables.zones import find_zone, fixed_offset_s
+from evsched.readers.logs.values.stays import read_charging_s, read_seconds, read_stay_s
+from evsched.readers.tables.timestamps import Timestamps
+from evsched.readers.tables.zones import find_zone, fixed_offset_s, offsets_at
 
 # A duration in tenths of an hour may be this much too long.
 _ROUNDING_S = 180
@@ -25,7 +25,10 @@ _ORDER_NAMES = {"dmy": "day", "mdy": "month", "ymd": "year"}
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """Seconds since 1970 in UTC; with no `zone`, on the log's own clock. NaN where they are not known."""
+    """Seconds since 1970 in UTC; with no `zone`, on the log's own clock. NaN where they are not known.
+
+    `charging_s` is how long power flowed, and `stated_s` the departure that the driver stated.
+    """
 
     arrival_s: Floats
     departure_s: Floats
@@ -33,13 +36,28 @@ class Times:
     zone: ZoneInfo | None
     stated_s: Floats | None
 
+    @property
+    def stay_s(self) -> Floats:
+        return self.departure_s - self.arrival_s
+
+    def local_days(self) -> Floats:
+        """The day of each arrival at the site, counted from 1970."""
+        return self.on_the_clock(self.arrival_s) // DAY_S
+
+    def on_the_clock(self, instants_s: Floats) -> Floats:
+        """What the site's clocks showed at these instants."""
+        return instants_s + offsets_at(instants_s, self.zone) if self.zone else instants_s
+
 
 def read_times(log: Log) -> Times:
+    """The times of every row. A row without a readable arrival or departure is rejected."""
     stamps = _read_stamps(log)
-    log.require(stamps["arrival"].wall_s, "arrival", "a real date and time")
-    zone = find_site_zone(log, stamps["arrival"])
+    arrival = stamps.pop("arrival")
+    log.require(arrival.wall_s, "arrival", "a real date and time")
+    zone = find_site_zone(log, arrival)
     clock_zone = find_zone(log.options.written_in) if log.options.written_in else zone
-    arrival_s = stamps["arrival"].utc_s(clock_zone)
+    arrival_s = arrival.utc_s(clock_zone)
+    _lend_offsets(log, arrival, stamps, clock_zone)
     departure_s = _departure_s(log, arrival_s, stamps.get("departure"), clock_zone)
     _warn_if_end_of_charging(log)
     charging_s = np.full(len(arrival_s), np.nan)
@@ -47,7 +65,11 @@ def read_times(log: Log) -> Times:
         charging_s = read_charging_s(log, departure_s - arrival_s)
     elif charge_end := stamps.get("charge-end", stamps.get("departure")):
         charging_s = charge_end.utc_s(clock_zone) - arrival_s
-    stated_s = stamps["stated"].utc_s(clock_zone) if "stated" in stamps else None
+    stated_s = None
+    if "stated" in stamps:
+        stated_s = stamps["stated"].utc_s(clock_zone)
+    elif "stated" in log.roles:
+        stated_s = arrival_s + read_seconds(log, "stated")
     return Times(arrival_s, departure_s, charging_s, zone, stated_s)
 
 
@@ -95,62 +117,85 @@ def _departure_s(log: Log, arrival_s: Floats, stamps: Timestamps | None, zone: Z
 
 
 def _read_stamps(log: Log) -> dict[str, Timestamps]:
-    stamps = _read_dates(log)
+    """The clock readings of each role that has any, with the offsets that their own columns state."""
+    roles: list[str] = [role for role in ("arrival", "departure", "charge-end") if role in log.roles]
+    stated = log.roles.get("stated")
+    if stated and stated.kind in DATED:
+        roles.append("stated")
+    dates = read_dates(log.table, [log.roles[role] for role in roles], log.options.date_order)
+    if dates[0].date_order and not log.options.date_order:
+        log.assume(f"dates have the {_ORDER_NAMES[dates[0].date_order]} first", "--date-order")
+    repair_swapped_dates(log, dates)
+    stamps = dict(zip(roles, dates, strict=True))
     for role in ("arrival", "departure"):
         if role in stamps and f"{role}-time" in log.roles:
-            stamps[role] = _at_time_of_day(stamps[role], log.cells(f"{role}-time"))
+            stamps[role] = _at_time_of_day(log, stamps[role], f"{role}-time")
     if "departure" not in stamps and "departure-time" in log.roles:
         stamps["departure"] = _departure_without_date(log, stamps["arrival"])
+    if stated and stated.kind is Kind.CLOCK and not stated.means("duration", "stay"):
+        stamps["stated"] = _next_time_of_day(log, stamps["arrival"], "stated")
     if not log.options.written_in:
         for role, stamp in stamps.items():
             _add_offsets(log, role, stamp)
     return stamps
 
 
-def _read_dates(log: Log) -> dict[str, Timestamps]:
-    """All dated columns in one go, since one 25/03 anywhere settles the order for all."""
-    roles = [role for role in ("arrival", "departure", "charge-end", "stated") if role in log.roles]
-    rows = len(log.table)
-    try:
-        cells = [cell for role in roles for cell in log.cells(role)]
-        stamps = parse_timestamps(cells, log.options.date_order, from_1904=log.table.from_1904)
-    except AmbiguousDatesError as error:
-        orders = "ymd or dmy" if "year" in error.cause else "dmy or mdy"
-        place = log.table.place(error.row % rows)
-        raise InputError(f"{place}: {error.cause}; say which with --date-order {orders}.") from None
-    if stamps.date_order and not log.options.date_order:
-        log.assume(f"dates have the {_ORDER_NAMES[stamps.date_order]} first", "--date-order")
-    return {role: stamps[number * rows : (number + 1) * rows] for number, role in enumerate(roles)}
-
-
-def _at_time_of_day(dates: Timestamps, cells: list[str]) -> Timestamps:
+def _at_time_of_day(log: Log, dates: Timestamps, role: str) -> Timestamps:
+    cells = log.cells(role)
     clock_s, offset_s = parse_clocks(cells)
+    if np.isnan(clock_s).all():
+        log.warn(f"the date in {log.roles[role]} is ignored, and its time goes with {log.roles['arrival']}.")
+        stamps = rough_stamps(cells)
+        clock_s, offset_s = stamps.wall_s % DAY_S, stamps.offset_s
     return Timestamps(dates.wall_s // DAY_S * DAY_S + clock_s, offset_s, ~np.isnan(clock_s))
 
 
+def _next_time_of_day(log: Log, arrival: Timestamps, role: str) -> Timestamps:
+    """The first moment from the arrival on at which the clock shows this role's time."""
+    stamps = _at_time_of_day(log, arrival, role)
+    stamps.wall_s[stamps.wall_s < arrival.wall_s] += DAY_S
+    return stamps
+
+
 def _departure_without_date(log: Log, arrival: Timestamps) -> Timestamps:
-    same_day = _at_time_of_day(arrival, log.cells("departure-time"))
-    gap_s = same_day.wall_s - arrival.wall_s
-    nights = (gap_s < 0).astype(np.float64)
+    departure = _next_time_of_day(log, arrival, "departure-time")
     if "duration" in log.roles:
-        nights = np.fmax(nights, np.round((read_stay_s(log) - gap_s) / DAY_S))
+        nights = np.round((arrival.wall_s + read_stay_s(log) - departure.wall_s) / DAY_S)
+        departure.wall_s[:] += np.fmax(nights, 0) * DAY_S
     else:
         log.assume("a departure has no date, so every stay is shorter than a day", "--departure")
-    offset_s = np.where(np.isnan(same_day.offset_s), arrival.offset_s, same_day.offset_s)
-    return Timestamps(same_day.wall_s + nights * DAY_S, offset_s, same_day.timed)
+    return departure
 
 
 def _add_offsets(log: Log, role: str, stamps: Timestamps) -> None:
-    """Give cells without an offset the one that their column's name or the row's zone states."""
+    """Give cells without an offset the one that their column's name or their own column of zones states."""
     bare = np.isnan(stamps.offset_s)
     named = [log.roles[name] for name in (role, f"{role}-time") if name in log.roles]
+    zone_role = {"arrival": "zone", "departure": "departure-zone"}.get(role)
     if in_utc := [column.name for column in named if column.means("utc")]:
         shift = re.search(r"(?:UTC|GMT) ?[-+][\d:]+", in_utc[0], re.IGNORECASE)
         stamps.offset_s[bare] = fixed_offset_s(shift[0]) if shift else 0
-    elif bare.any():
-        own_zone = "departure-zone" if role == "departure" and "departure-zone" in log.roles else "zone"
-        if own_zone in log.roles:
-            stamps.offset_s[bare] = zone_offsets(log.cells(own_zone), stamps.wall_s)[bare]
+    elif bare.any() and zone_role in log.roles:
+        stamps.offset_s[bare] = zone_offsets(log.cells(zone_role), stamps.wall_s)[bare]
+
+
+def _lend_offsets(log: Log, arrival: Timestamps, later: dict[str, Timestamps], zone: ZoneInfo | None) -> None:
+    """Give later times without an offset the row's, unless that is the site's: its clocks may yet change."""
+    for role, stamps in later.items():
+        bare = np.isnan(stamps.offset_s)
+        dateless = role not in log.roles or log.roles[role].kind is Kind.CLOCK
+        if not bare.any():
+            continue
+        if "zone" in log.roles and not log.options.written_in:
+            names = log.cells("zone")
+            offset_s, on_arrival_s = (zone_offsets(names, times.wall_s) for times in (stamps, arrival))
+        elif dateless:
+            offset_s = on_arrival_s = arrival.offset_s
+        else:
+            continue
+        if zone is not None:
+            bare &= on_arrival_s != offsets_at(arrival.utc_s(zone), zone)
+        stamps.offset_s[bare] = offset_s[bare]
 
 
 def _warn_if_end_of_charging(log: Log) -> None:
@@ -160,9 +205,7 @@ def _warn_if_end_of_charging(log: Log) -> None:
         return
     column = log.roles[role]
     if ranking.ends_charging(column) or (roles == {"duration"} and ranking.charge_duration(column)):
-        warnings.warn(
-            f"{log.table.source}: {column} is all that tells when cars were unplugged. If it is "
-            f"about charging only, they stayed longer and delays will be overstated. --{role} confirms it.",
-            Caution,
-            stacklevel=2,
+        log.warn(
+            f"{column} is all that tells when cars were unplugged. If it is about charging only, they "
+            f"stayed longer and delays will be overstated. --{role} confirms it."
         )

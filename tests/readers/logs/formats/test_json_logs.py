@@ -118,3 +118,73 @@ def test_refusals(imported, text, message):
 
 def test_brackets_in_text_are_no_nesting(imported):
     assert imported(json.dumps([cdr('\\"' + "[" * 60)])).sessions.ids == ['\\"' + "[" * 60]
+
+
+SESSIONS = [
+    {"start": f"2022-03-0{day} 08:00", "end": f"2022-03-0{day} 10:00", "kwh": day + 0.5, "tags": [{"a": 1}]}
+    for day in (1, 2)
+]
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"payload": SESSIONS},
+        {"response": {"ok": True, "page": {"rows": SESSIONS}}},
+        {"start": "2022-03-01", "end": "2022-03-03", "total_kwh": 4, "history": SESSIONS},
+        {"warnings": [{"code": 7}], "log": SESSIONS, "users": [{"name": "x"}]},
+        {"BOX-1": SESSIONS[:1], "BOX-2": SESSIONS[1:]},
+        {"chargers": [{"name": "A", "log": SESSIONS[:1]}, {"name": "B", "log": SESSIONS[1:]}]},
+        [{"result": SESSIONS[:1]}, {"result": SESSIONS[1:]}],
+        {"71": SESSIONS[0], "72": SESSIONS[1]},
+        {"daftar": [dict(zip("abc", session.values(), strict=False)) for session in SESSIONS]},
+    ],
+    ids=range(9),
+)
+def test_the_records_are_found_under_any_key(cars, value):
+    assert cars(json.dumps(value)) == ([(8, 10, 1.5), (32, 34, 2.5)], "")
+
+
+def session(name, **fields):
+    times = {"start_date_time": "2022-03-01T07:00:00", "end_date_time": "2022-03-01T15:00:00"}
+    rest = {"kwh": 18, "status": "COMPLETED", "last_updated": "2022-03-01T15:00:00"}
+    return {"party_id": "AAA", "id": name, **times, **rest, **fields}
+
+
+def test_only_the_latest_version_of_an_ocpi_session_counts(imported):
+    later = {"last_updated": "2022-03-02T00:00:00Z"}
+    records = [
+        session("a", kwh=17, **later),
+        session("A"),
+        session("B"),
+        session("B", status="INVALID", **later),
+    ]
+    records += [
+        session("B", party_id="BBB"),
+        session("C", status="RESERVATION"),
+        session("D", status="PENDING"),
+    ]
+    with pytest.warns(Caution, match=r"later version.*status is INVALID"):
+        sessions = imported(json.dumps(records)).sessions
+    assert (sessions.ids, sessions.energy_kwh.tolist()) == (["a", "B"], [17, 18])
+
+
+def test_ocpi_2_1_and_ocpi_as_csv_are_in_utc_too(cars):
+    fields = session("A")
+    as_csv = ",".join(fields) + "\n" + ",".join(map(str, fields.values()))
+    older = json.dumps([fields]).replace("_date_time", "_datetime").replace("party_id", "auth_id")
+    for text in (as_csv, older):
+        assert cars(text, timezone="Europe/Amsterdam") == ([(8, 16, 18)], "")
+
+
+@pytest.mark.parametrize("record", [cdr, session])
+def test_a_reservation_is_no_part_of_the_stay(imported, record):
+    periods = [
+        {
+            "start_date_time": "2022-03-01T07:00:00Z",
+            "dimensions": [{"type": "RESERVATION_TIME", "volume": 1}],
+        },
+        {"start_date_time": "2022-03-01T08:00:00Z", "dimensions": [{"type": "MAX_POWER", "volume": 22}]},
+    ]
+    sessions = imported(json.dumps([record("A", charging_periods=periods)])).sessions
+    assert (sessions.arrival_s.tolist(), sessions.max_kw.tolist()) == ([8 * 3600], [22])
