@@ -15,8 +15,8 @@ strategies:                 # `evsched list` explains the names
   - P-FCFS                  # hand out the power of the moment: first come, first served
   - EQUAL                   # share it equally between the cars that have started
   - P-EDD                   # the car that is due first goes first
-  - S-EDD                   # plan each car from start to finish, in that order
   - recommended             # the best that we know; it goes by P-TRIAGE in the results
+  # - SR-EDD-LSTU           # plan each car from start to finish, then improve the plan
   # A strategy may also be a mapping of settings:
   # - {name: SR-EDD-LSTU, removal: 0.3}
 

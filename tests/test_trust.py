@@ -153,6 +153,14 @@ def test_an_overloaded_point_meets_no_target_and_wins_only_with_a_remark():
     assert reported().watch in text
 
 
+def test_the_report_tells_of_an_overload_also_where_the_folder_does_not():
+    said("run", "--cable-kw=30", "--daily-arrivals=50", "-s", "P-EDD", "--seeds=1")
+    assert "so the delay depends on the number of days" in reported().watch
+    without_the_later_columns()
+    invoke("report", "out")
+    assert any("may be more than it can ever deliver" in text for text in Parsed(Path("out")).texts["p"])
+
+
 def test_the_quick_start_has_a_clear_answer_and_nothing_to_watch():
     result = invoke("run", "quickstart", "-j1")
     assert "Warning" not in result.stderr

@@ -14,6 +14,7 @@ from evsched.readers.csv_files import write_text
 from evsched.report.figures.export import inline, render
 from evsched.report.page.compose import compose
 from evsched.report.page.folder import Focus, Folder, read_folder
+from evsched.report.page.older import suspected_overload
 from evsched.report.page.parts import Chart, Page
 from evsched.report.sheet import counted
 from evsched.version import __version__
@@ -75,13 +76,12 @@ def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
     facts.append(counted(len(folder.runs), "run"))
     if not folder.summary["random"].any():
         facts[2:] = ["one replay of each"]
+    overloads = overload_cautions(folder.runs) + suspected_overload(folder.runs, folder.cables)
     return templates.get_template("report.html.jinja").render(
         page=page,
         drawings=drawings,
         name=folder.path.resolve().name,
         facts=facts,
-        cautions=[
-            text[0].upper() + text[1:] for text in (*overload_cautions(folder.runs), *cautions(folder.runs))
-        ],
+        cautions=[text[0].upper() + text[1:] for text in (*overloads, *cautions(folder.runs))],
         version=__version__,
     )

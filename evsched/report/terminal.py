@@ -23,7 +23,7 @@ from evsched.report.wording import duration
 
 INFEASIBLE_NOTE = "! Infeasible: it ignores the cables' limits. It is shown for reference and never ranked."
 
-WORST_NOTE = "`worst` is the longest delay on any seed; the other columns are means over the seeds."
+WORST_NOTE = "The worst delay is the longest on any seed; the other columns are means over the seeds."
 
 _COLUMNS = {
     "p50_delay_s": "p50\n(s)",

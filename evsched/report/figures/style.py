@@ -148,7 +148,7 @@ def as_durations(axes: Axes, which: Literal["x", "y"]) -> None:
     axis, (low, high) = getattr(axes, f"{which}axis"), getattr(axes, f"get_{which}lim")()
     axis.set_label_text(axis.get_label_text().replace(IN_SECONDS, ""))
     if axis.get_scale() == "linear":
-        length, unit = time_unit(max(-low, high))
+        length, unit = time_unit(max(-low, high) / 2)  # so that few ticks are fractions
         locator = MaxNLocator(6, steps=[1, 2, 5, 10])
         ticks = [length * tick for tick in locator.tick_values(low / length, high / length)]
         labels = [f"{round(tick / length, 10):,.8g} {unit}" for tick in ticks]

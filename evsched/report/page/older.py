@@ -9,6 +9,9 @@ from evsched.analysis.hidden import ALL_EQUAL, TOO_FEW_SEEDS, misleads, remarks
 from evsched.analysis.intervals import FEW_SEEDS, Estimate, supported
 from evsched.analysis.metrics import PER_CAR_METRICS
 from evsched.analysis.statistics import KEYS, compare, summarise
+from evsched.report.wording import listed
+
+_ALWAYS_FULL = 0.95  # of its rating, on average
 
 
 def renewed_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -19,6 +22,18 @@ def renewed_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     baselines = pairs["baseline"].unique()
     baseline = baselines[0] if len(baselines) == 1 and baselines[0] in set(runs["strategy"]) else None
     return tables | {"runs": runs, "summary": summarise(runs), "comparisons": compare(runs, baseline)}
+
+
+def suspected_overload(runs: pd.DataFrame, cables: pd.DataFrame) -> list[str]:
+    """Where the runs do not say whether a site was overloaded, a cable that was always full is the sign."""
+    feasible = cables[cables["strategy"].isin(runs.loc[runs["feasible"] == 1, "strategy"])]
+    full = feasible[(feasible["cable_kw"] > 0) & (feasible["mean_kw"] >= _ALWAYS_FULL * feasible["cable_kw"])]
+    if "excess_kwh_per_day" in runs or full.empty:
+        return []
+    return [
+        f"a cable was full nearly all the time ({listed(list(full['scenario'].unique()))}), so the demand may "
+        "be more than it can ever deliver, and the delay may depend on the number of days."
+    ]
 
 
 def renewed_estimates(rows: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:

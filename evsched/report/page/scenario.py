@@ -14,7 +14,7 @@ from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.grid import grid_section
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.trace import trace_section
-from evsched.report.sheet import MISSING, Sheet, mean_cells, number
+from evsched.report.sheet import MISSING, Sheet, counted, mean_cells, number
 from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked, worst_notes
 
 INTERVALS = "A line is the 95% interval, where the seeds support one."
@@ -63,7 +63,7 @@ def summary_sheet(title: str, rows: pd.DataFrame) -> Sheet:
             marked(row),
             *mean_cells(row, "mean_delay_s"),
             *(number(row[key]) for key in _COLUMNS),
-            str(row["seeds"]) if row["random"] else MISSING,
+            str(row["seeds"]) if rows["seeds"].nunique() > 1 else MISSING,
         ]
         for row in rows.to_dict("records")
     ]
@@ -78,7 +78,9 @@ def _named(section: Section, scenario: str) -> Section:
 
 def _means(folder: Folder, palette: Palette) -> list[Block]:
     rows = folder.summary.sort_values(["feasible", "mean_delay_s"], ascending=[False, True], kind="stable")
-    table = summary_sheet("Means over the seeds" if rows["random"].any() else "The replay", rows)
+    seeds = counted(int(rows["seeds"].max()), "seed")
+    title = f"Means over {seeds if rows['seeds'].nunique() == 1 else 'the seeds'}"
+    table = summary_sheet(title if rows["random"].any() else "The replay", rows)
     if rows["mean_delay_s"].isna().all():
         return [table]
     caption = "A car's delay is how long after its due time it was full; a car on time counts as 0."
