@@ -139,6 +139,8 @@ def test_turning_most_cars_away_meets_no_target():
     assert (record["best"], record["unmet"]) == ([], ["P-EDD"])
     assert "places=3 does not count: 9" in text
     assert "turned away" in reported().details[1]
+    invoke("report", "out")
+    assert "misleading" in Parsed(Path("out")).texts["text"]
 
 
 def test_an_overloaded_point_meets_no_target_and_wins_only_with_a_remark():

@@ -31,7 +31,7 @@ def answer_for_sweep(record: Record) -> Answer:
     sentence = f"The {goal} is {listed([_place(entry, record) for entry in best])}"
     if record["target"] and any(entry["random"] for entry in best):
         sure = sum(entry["target_verdict"] == "met" for entry in best)
-        sentence += f"; on fresh seeds, {sure or 'none'} of these surely met the target"
+        sentence += f"; fresh seeds confirm {'all' if sure == len(best) else sure or 'none'} of these"
     watch = [f"at {entry['label']}, {'; '.join(entry['remarks'])}" for entry in remarked[:1]]
     return Answer(f"{sentence}.", [*findings, *notes], watch_out(watch))
 

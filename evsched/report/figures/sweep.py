@@ -1,6 +1,7 @@
-"""A metric against the settings of a sweep. `points` is sweep.csv, with each row's `family`."""
+"""A metric against the settings of a sweep. `points` is sweep.csv, with each row's `family` and marks."""
 
 import re
+from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -22,6 +23,14 @@ _TITLES = {
     "daily_arrivals": "daily_arrivals (cars a day)",
     "removal": "removal (part of the cars)",
     "cluster": "cluster (part of the cars)",
+}
+_CROSS: dict[str, Any] = {
+    "marker": "x",
+    "markersize": 8,
+    "mew": 1.8,
+    "color": ALERT,
+    "linestyle": "",
+    "zorder": 6,
 }
 _RING = {"marker": "o", "markersize": 13, "markerfacecolor": "none", "color": INK, "linestyle": ""}
 
@@ -55,6 +64,9 @@ def curves(
         axes.add_line(Line2D(best[key].map(places), best[metric])).set(**_RING, zorder=5)
         entries.append((Line2D([], []), "best point"))
         entries[-1][0].set(**_RING | {"markersize": 10})
+    if len(flawed := points[points["misleads"] & points[metric].notna()]):
+        (crosses,) = axes.plot(flawed[key].map(places), flawed[metric], **_CROSS)
+        entries.append((crosses, "misleading"))
     if limit is not None:
         entries.append((axes.axhline(limit, color=ALERT, linestyle=":", linewidth=1.3), "target"))
     if not numeric:
@@ -80,6 +92,8 @@ def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figur
         axes.add_patch(
             Rectangle(corner, 1, 1, fill=False, edgecolor=ALERT, linewidth=2, clip_on=False, zorder=4)
         )
+    for row in points[points["misleads"] & points[metric].notna()].to_dict("records"):
+        axes.plot(columns.index(row[across]) + 0.85, rows.index(row[down]) + 0.25, **_CROSS)
     axes.set(xlabel=axis_title(across), ylabel=axis_title(down))
     colour_bar(figure, mesh, axis_title(metric))
     return figure

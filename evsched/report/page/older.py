@@ -31,8 +31,8 @@ def suspected_overload(runs: pd.DataFrame, cables: pd.DataFrame) -> list[str]:
     if "excess_kwh_per_day" in runs or full.empty:
         return []
     return [
-        f"a cable was full nearly all the time ({listed(list(full['scenario'].unique()))}), so the demand may "
-        "be more than it can ever deliver, and the delay may depend on the number of days."
+        f"a cable was full nearly all the time ({listed(list(full['scenario'].unique()))}), so the demand "
+        "may be more than it can ever deliver, and the delay may depend on the number of days."
     ]
 
 

@@ -8,7 +8,7 @@ from itertools import combinations, islice
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.hidden import pct_turned_away
+from evsched.analysis.hidden import misleads, pct_turned_away
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
 from evsched.report.answer import Answer
@@ -49,6 +49,7 @@ class SweepReport:
         self.points = points.assign(
             site=[site_of(row, self.keys) for row in points.to_dict("records")],
             family=points["strategy"].map(families_of(folder, list(points["strategy"].unique()), self.keys)),
+            misleads=[misleads(row) for row in points.to_dict("records")],
             best=pd.MultiIndex.from_frame(points[KEYS]).isin(winners),
         )
 
@@ -140,4 +141,6 @@ class SweepReport:
 
 
 def _means(points: pd.DataFrame) -> str:
-    return "Means over the sweep's seeds." if points["random"].any() else "Each point is one exact replay."
+    basis = "Means over the sweep's seeds." if points["random"].any() else "Each point is one exact replay."
+    crossed = " A red cross marks a point that turns most cars away, or whose queue keeps growing."
+    return basis + (crossed if (points["misleads"] & points["measured_seeds"].gt(0)).any() else "")
