@@ -49,7 +49,8 @@ def shares(runs: pd.DataFrame, size: int) -> dict[str, float]:
     rng = np.random.default_rng(size)
     picks, other_picks = rng.integers(len(runs), size=(2, SAMPLES, size))
     delay = {name: np.asarray(runs["mean_delay_s", name], float) for name in STRATEGIES}
-    base, found = delay[BASELINE], {}
+    base = delay[BASELINE]
+    found: dict[str, float] = {}
     for name, values in delay.items():
         found |= given(f"mean delay, {name}", shown(intervals.mean_interval, values[picks]), values.mean())
     found[f"mean delay, {BASELINE}, Student's interval"] = covered(student_interval, base, picks)
@@ -59,8 +60,10 @@ def shares(runs: pd.DataFrame, size: int) -> dict[str, float]:
         found |= given(f"{metric}, {BASELINE}", shown(method, values[picks]), values.mean())
     for name in OTHERS:
         difference = delay[name] - base
-        sides = (difference, delay[name] + base, delay[name], base)
-        low, high, p_values = intervals.paired_test(*(intervals.estimate(each[picks]) for each in sides))
+        change, total, own, other = (
+            intervals.estimate(each[picks]) for each in (difference, delay[name] + base, delay[name], base)
+        )
+        low, high, p_values = intervals.paired_test(change, total, own, other)
         found |= given(f"paired, {name}", (low, high), difference.mean())
         found[f"paired, {name}, Student's interval"] = covered(student_interval, difference, picks)
         found[f"paired, {name}, clear verdict"] = float(np.mean(p_values < 1 - intervals.LEVEL))

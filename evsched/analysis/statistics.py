@@ -108,7 +108,7 @@ def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
         "days.": ~random & (count > 0),
         "one seed gives no interval and no verdict{}; add seeds, for example --seeds 20.": random
         & (count == 1),
-        f"fewer than {FEW_SEEDS} seeds give no verdict{{}}, and seldom bound a mean; add seeds.": few,
+        f"fewer than {FEW_SEEDS} seeds seldom bound a mean, and rank no strategies{{}}; add seeds.": few,
         f"one seed supplies most of the {name}{{}}. Rare bad days decide it; add seeds.": one_seed,
         "the seeds are too few for a result that varies so much{}; add seeds.": (
             enough & ~one_seed & (values.sem() > _UNSTEADY_ERROR * values.mean())
