@@ -27,12 +27,15 @@ def time_unit(seconds: float) -> tuple[int, str]:
 
 
 def duration(seconds: float) -> str:
-    """About two digits in a fitting unit: 4,053 s is `68 min`."""
+    """Two or three digits in a fitting unit: 4,053 s is `68 min`."""
     if math.isnan(seconds):
         return MISSING
     length, name = time_unit(seconds)
     value = seconds / length
-    return f"{value:,.0f} {name}" if abs(value) >= 9.95 else f"{value:.2g} {name}"
+    if abs(value) < 1:
+        return f"{value:.2g} {name}"
+    decimals = 1 if abs(value) < 20 else 0
+    return f"{value:,.{decimals}f}".removesuffix(".0") + f" {name}"
 
 
 def amount(value: float, metric: str) -> str:
