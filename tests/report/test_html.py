@@ -187,7 +187,8 @@ def damaged(value):
 
 
 @pytest.mark.parametrize(("kind", "name"), [("sweep", "best.json"), ("table", "tables.json")])
-def test_a_record_damaged_at_any_depth_is_refused_or_does_no_harm(copy_of, kind, name):
+def test_a_record_damaged_at_any_depth_is_refused_or_does_no_harm(copy_of, monkeypatch, kind, name):
+    monkeypatch.setattr("evsched.report.page.compose.scenario_sections", lambda *_: [])  # they read no record
     path = copy_of(kind) / name
     folder, refused = read_folder(path.parent), 0
     for record in damaged(json.loads(path.read_text(encoding="utf-8"))):
