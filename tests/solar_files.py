@@ -15,6 +15,7 @@ from evsched.readers.series.read import read_solar
 class Sun(NamedTuple):
     series: SolarSeries
     said: str
+    account: str
 
     def at(self, hours):
         time_s, fraction = self.series.changes()
@@ -33,8 +34,8 @@ def read(folder, content, origin=None, days=1, **options):
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        series, _ = read_solar(path, origin=origin, span_s=days * DAY_S, **options)
-    return Sun(series, " ".join(str(warning.message) for warning in caught))
+        series, account = read_solar(path, origin=origin, span_s=days * DAY_S, **options)
+    return Sun(series, " ".join(str(warning.message) for warning in caught), account)
 
 
 def hours(start, days):

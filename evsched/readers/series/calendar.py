@@ -1,45 +1,41 @@
 """Line a dated solar series up with the cars: the same days of the year, on the cars' clock."""
 
-import math
 from collections import defaultdict
 from datetime import date, timedelta
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from evsched.model.errors import InputError
-from evsched.model.limits import MAX_DAYS
 from evsched.model.sessions import Origin
 from evsched.model.solar import SolarSeries
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats
-from evsched.readers.series.clocks import Readings, cars_seconds, day_of, midnight_s, site_zone, steady_times
+from evsched.readers.series.clocks import cars_seconds, day_of, days_laid_out, days_needed, midnight_s
+from evsched.readers.series.dated import STAMPS, Readings
+from evsched.readers.series.steps import Steps
+from evsched.readers.series.weeks import runs_of_rows
 
-MAX_LINED_UP_ROWS = 20_000_000
-
-# Late cars go on charging after the last one is due.
-_SPARE_DAYS = 31
 # Many inverters stop logging at dusk, with the last fraction still below this.
-_DAYLIGHT = 0.02
+DAYLIGHT = 0.02
 
 
 def line_up(
-    readings: Readings, origin: Origin | None, zone: ZoneInfo | None, span_s: float, notes: list[str]
+    readings: Readings, sun: Steps, origin: Origin | None, span_s: float, notes: list[str]
 ) -> SolarSeries:
-    """The series in the cars' seconds. `zone` is the user's word on clocks that name none."""
-    site = site_zone(readings, origin, zone, notes)
-    if readings.clock == "wall" and zone is None:
-        notes.append("Its times have no zone and are read on the cars' clock; solar_timezone sets another.")
+    """The fractions in `sun`, which come from these readings, in the cars' seconds."""
+    site, ahead_s = readings.clock.site, readings.clock.ahead_s
+    # On a clock that never changes, the sun of one year fits any other.
+    time_s, fraction = sun.time_s + ahead_s, sun.value
     if origin is None:
-        origin = Origin(day_of(readings.time_s.min()))
+        stamp_s = sun.time_s[0] + STAMPS[readings.stamps] * readings.step_s
+        origin = Origin(day_of(stamp_s + readings.clock.first_ahead_s))
         first = f"{origin.day.day} {origin.day:%B}" if readings.typical else origin.day
         notes.append(f"The cars have no dates, so time 0 is the midnight that begins its first day, {first}.")
-    steady_s, ahead_s = steady_times(readings, zone or site, origin.day.year, notes)
-    time_s, fraction = _in_order(readings, steady_s)
-    needed = max(1, math.ceil(min(span_s / DAY_S, MAX_DAYS)))
-    days = [origin.day + timedelta(days=number) for number in range(-2, needed + _SPARE_DAYS)]
+    days = [origin.day + timedelta(days=number) for number in range(-2, days_laid_out(span_s))]
     sources = _source_days(time_s, days)
-    notes += _calendar_notes({day: sources.get(day) for day in days[2 : 2 + needed]}, readings.typical)
-    time_s, fraction = _copy_days(time_s, fraction, sources, readings.source)
+    needed = days[2 : 2 + days_needed(span_s)]
+    notes += _calendar_notes(
+        {day: sources[day][0] if day in sources else None for day in needed}, readings.typical
+    )
+    time_s, fraction = _copy_days(time_s, fraction, sources)
     time_s, fraction, cut_off = _end_before_gaps(time_s, fraction, readings.step_s)
     time_s = cars_seconds(time_s - ahead_s, origin, site)
     if len(cuts_s := time_s[cut_off & (time_s > 0) & (time_s < span_s)]):
@@ -52,21 +48,8 @@ def line_up(
     return SolarSeries(time_s[last], fraction[last])
 
 
-def _in_order(readings: Readings, time_s: Floats) -> tuple[Floats, Floats]:
-    """Each time once, ascending."""
-    order = np.argsort(time_s, kind="stable")
-    time_s, fraction, lines = time_s[order], readings.fraction[order], readings.lines[order]
-    again = np.diff(time_s, prepend=-np.inf) == 0
-    for row in np.flatnonzero(again & (np.abs(np.diff(fraction, prepend=0)) > 0.01))[:1]:
-        raise InputError(
-            f"{readings.source}, line {lines[row]}: line {lines[row - 1]} has the same time and another "
-            "power; keep one series, with one row for each time."
-        )
-    return time_s[~again], fraction[~again]
-
-
-def _source_days(time_s: Floats, days: list[date]) -> dict[date, date]:
-    """For each day, the file's same day of the year in the nearest year that has it."""
+def _source_days(time_s: Floats, days: list[date]) -> dict[date, list[date]]:
+    """For each day, the file's same days of the year. The nearest that is whole comes first."""
     numbers, counts = np.unique(time_s // DAY_S, return_counts=True)
     rows_by_day: defaultdict[tuple[int, int], dict[date, int]] = defaultdict(dict)
     for number, count in zip(numbers.tolist(), counts.tolist(), strict=True):
@@ -78,8 +61,11 @@ def _source_days(time_s: Floats, days: list[date]) -> dict[date, date]:
         if (day.month, day.day) == (2, 29) and not rows:
             rows = rows_by_day[2, 28]
         # A stray row at the file's edge does not make a day.
-        if whole := [source for source, count in rows.items() if 2 * count >= max(rows.values())]:
-            sources[day] = min((abs(source - day), source) for source in whole)[1]
+        ranked = sorted(
+            (2 * count < max(rows.values()), abs(source - day), source) for source, count in rows.items()
+        )
+        if ranked:
+            sources[day] = [source for *_, source in ranked]
     return sources
 
 
@@ -99,26 +85,34 @@ def _calendar_notes(sources: dict[date, date | None], typical: bool) -> list[str
     return notes
 
 
-def _copy_days(
-    time_s: Floats, fraction: Floats, sources: dict[date, date], file: str
-) -> tuple[Floats, Floats]:
-    from_s = np.array([midnight_s(source) for source in sources.values()])
-    to_s = np.array([midnight_s(day) for day in sources])
-    starts = np.searchsorted(time_s, from_s)
-    counts = np.searchsorted(time_s, from_s + DAY_S) - starts
-    if counts.sum() > MAX_LINED_UP_ROWS:
-        raise InputError(
-            f"{file}: over the cars' days it comes to more than the limit of {MAX_LINED_UP_ROWS:,} rows; "
-            "average it over longer steps."
-        )
-    rows = np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
-    return time_s[rows] + np.repeat(to_s - from_s, counts), fraction[rows]
+def _copy_days(time_s: Floats, fraction: Floats, sources: dict[date, list[date]]) -> tuple[Floats, Floats]:
+    """Each day's rows from its best source. If the file begins or ends in that day, the next has the rest."""
+    runs: list[tuple[int, int, float]] = []
+
+    def run(day: date, source: date, from_s: float, to_s: float) -> tuple[int, int, float]:
+        first, after = np.searchsorted(time_s, midnight_s(source) + np.array([from_s, to_s])).tolist()
+        return first, after, midnight_s(day) - midnight_s(source)
+
+    for day, (best, *others) in sources.items():
+        from_s, to_s = np.clip(time_s[[0, -1]] - midnight_s(best) + [0, 1], 0, DAY_S)
+        runs.append(run(day, best, 0, DAY_S))
+        rest = [run(day, other, *lack) for other in others[:1] for lack in ((0, from_s), (to_s, DAY_S))]
+        runs += [
+            (first, after, shift_s)
+            for first, after, shift_s in rest
+            if (fraction[first:after] > DAYLIGHT).any()
+        ]
+    firsts, afters, shifts_s = np.array(runs).reshape(-1, 3).T
+    rows, number = runs_of_rows(firsts.astype(np.int64), afters.astype(np.int64))
+    moved_s = time_s[rows] + shifts_s[number]
+    order = np.argsort(moved_s, kind="stable")
+    return moved_s[order], fraction[rows[order]]
 
 
 def _end_before_gaps(time_s: Floats, fraction: Floats, step_s: float) -> tuple[Floats, Floats, Bools]:
     """Add a 0 one step after each row that a gap follows, and mark those that cut off real sunshine."""
     before = np.flatnonzero(np.diff(time_s, append=np.inf) > max(HOUR_S, 1.5 * step_s))
-    cut_off = np.insert(np.zeros(len(time_s), dtype=bool), before + 1, fraction[before] > _DAYLIGHT)
+    cut_off = np.insert(np.zeros(len(time_s), dtype=bool), before + 1, fraction[before] > DAYLIGHT)
     return np.insert(time_s, before + 1, time_s[before] + step_s), np.insert(fraction, before + 1, 0), cut_off
 
 

@@ -1,111 +1,177 @@
-"""Any table of times and solar power, as fractions of the peak on the file's own clock."""
+"""The one reader of dated tables. Sun, loads, limits and prices all pass through it."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
 
 import numpy as np
 
-from evsched.model.errors import InputError, located, require_range
-from evsched.model.limits import MAX_POWER_KW
-from evsched.model.units import HOUR_S, Floats
-from evsched.readers.series.clocks import Readings
-from evsched.readers.series.power import find_power, read_values, require_plausible, to_fractions
-from evsched.readers.series.services import FRACTION_PER_W_M2, Facts, find_facts
-from evsched.readers.series.times import Times, find_times
+from evsched.model.errors import InputError
+from evsched.model.sessions import Origin
+from evsched.model.units import DAY_S, HOUR_S, Floats
+from evsched.readers.series import steps
+from evsched.readers.series.files.choice import choose
+from evsched.readers.series.files.layouts import Channel, find_channels, one_row_a_step
+from evsched.readers.series.files.services import Facts, find_facts
+from evsched.readers.series.files.times import Times, find_times
+from evsched.readers.series.instants import Clock, Zoning
+from evsched.readers.series.quantities import LOAD, SUN, Hints, Quantity, is_energy, unit_in
+from evsched.readers.series.steps import Steps
 from evsched.readers.tables.table import Table
 
 MAX_STEP_S = 3 * HOUR_S
 
+# The part of a step that lies before its stamp.
+STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}
 
-def read_dated(table: Table, peak_kw: float | None, notes: list[str]) -> Readings:
-    """The rows that have a time and a value, in order of time. What is assumed is added to `notes`."""
-    facts, times = find_facts(table), find_times(table)
+Form = Literal["steps", "changes", "energy", "meter"]
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """A dated series as it was understood. Energy has become power, but the values keep the file's unit.
+
+    `channels` were added up, and `others` left. `form` is what the rows were: values at fixed steps, values
+    whenever they change, each step's energy, or a meter's readings.
+    """
+
+    steps: Steps
+    step_s: float
+    form: Form
+    stamps: str
+    clock: Clock
+    channels: list[Channel]
+    others: list[Channel]
+    facts: Facts
+    typical: bool
+
+    @property
+    def name(self) -> str:
+        return " + ".join(repr(channel.name) for channel in self.channels)
+
+    @property
+    def source(self) -> str:
+        return self.channels[0].table.source
+
+    def cell(self, row: int, *, with_file: bool = True) -> str:
+        """Where a row's value stands and what is written there, for a message."""
+        table, column = self.channels[0].table, self.channels[0].column
+        place = f"{table.place(row)}:" if with_file else f"on line {table.lines[row]}, where"
+        return f"{place} {table.header[column]} is {table.columns[column][row]}"
+
+    def describe(self, unit: str) -> str:
+        """The column, the unit, the step, the zone and the period."""
+        step = f"{self.step_s / 60:.4g} min"
+        form = {
+            "steps": f"every {step}",
+            "changes": "each until the next",
+            "energy": f"for each {step}",
+            "meter": f"meter readings every {step}",
+        }[self.form]
+        stamped = "" if self.stamps == "start" else f", stamped at the {self.stamps}"
+        known = self.steps.filled
+        first, last = (
+            datetime.fromtimestamp(time_s, self.clock.site).strftime(
+                "%d %b %H:%M" if self.typical else "%F %H:%M"
+            )
+            for time_s in (known.time_s[0], known.end_s[-1])
+        )
+        return f"{self.name} {unit}, {form}{stamped}, {self.clock.name}, {first} to {last}"
+
+
+def read_dated(
+    table: Table, quantity: Quantity, hints: Hints, origin: Origin | None, notes: list[str]
+) -> Readings:
+    """The quantity's series in a table with dates. What the user should be warned of is added to `notes`."""
+    facts, table = find_facts(table), one_row_a_step(table)
+    times = _with_facts(find_times(table), facts)
     times.table.require_aligned()
-    column, name, values = _power(table, times, facts, notes)
-    time_s, offset_s = times.stamps.wall_s, times.stamps.offset_s
-    if facts.is_pvgis:  # UTC; a row stamped 08:10 is the mean of the hour from 08:00
-        time_s, offset_s = time_s // HOUR_S * HOUR_S, np.zeros(len(time_s))
-    has_offsets = _all_or_no_offsets(offset_s, times.table)
-    rows = np.argsort(time_s - np.nan_to_num(offset_s), kind="stable")
-    step_s = _usual_step_s(time_s, table.source)
-    if times.ends:
-        notes.append("Its times are read as the ends of their steps.")
-        time_s = time_s - step_s
-    if blank := int(np.isnan(values).sum()):
-        notes.append(f"{blank:,} of its rows have no power and are skipped.")
-    rows = rows[~np.isnan(values[rows])]
+    every = find_channels(table, times, facts.unit)
+    channels = choose(every, quantity, hints.columns, times.stamps.wall_s, table.source)
+    if np.isnan(channels[0].values).all():
+        raise InputError(f"{table.source}: {channels[0].name!r} has no values; export the series again.")
+    step_s = steps.usual_step_s(times.stamps.wall_s[channels[0].rows])
+    stamps = hints.stamps or _stamps_mark(times, facts, channels[0], step_s, quantity)
+    zoning = Zoning(quantity, origin, hints.zone, facts.longitude, notes)
+    utc_s, clock = zoning.instants(replace(times, ends=stamps == "end"), channels, step_s)
+    parts = _rows_of(channels, utc_s, times, quantity)
+    on_change = stamps == "start" and quantity is not SUN and not steps.is_regular(parts[0], step_s)
+    form: Form = "changes" if on_change or facts.service == "Home Assistant" else "steps"
+    if is_energy(hints.unit or channels[0].name) and quantity in (SUN, LOAD):
+        meter = steps.count_up(parts, sun=quantity is SUN) if hints.meter is None else hints.meter
+        form = "meter" if meter else "energy"
+    if step_s > MAX_STEP_S and (quantity is SUN or form in ("energy", "meter")):
+        raise InputError(
+            f"{table.source}: its rows are {step_s / HOUR_S:g} hours apart, too far to show the course of a "
+            "day; export it by the hour or finer."
+        )
+    if form == "meter":
+        stamps = "start"
+        notes += _meter_notes(parts, times.table)
+    parts = [_as_steps(part, form, step_s, STAMPS[stamps], quantity) for part in parts]
+    total = steps.added(parts, absent_is_zero=quantity is SUN)
+    if np.isnan(total.value).all():
+        raise InputError(f"{table.source}: {channels[0].name!r} has too few values; export a longer period.")
+    others = [channel for channel in every if channel not in channels]
+    return Readings(total, step_s, form, stamps, clock, channels, others, facts, times.typical)
+
+
+def _with_facts(times: Times, facts: Facts) -> Times:
+    stamps = times.stamps
+    if facts.service == "PVGIS" and not facts.satellite:  # The mean of the hour in which the stamp lies.
+        stamps = replace(stamps, wall_s=stamps.wall_s // HOUR_S * HOUR_S)
+    if facts.offset_s is not None:
+        stamps = replace(stamps, offset_s=np.nan_to_num(stamps.offset_s, nan=facts.offset_s))
+    return replace(times, stamps=stamps, zone=times.zone or facts.zone)
+
+
+def _stamps_mark(times: Times, facts: Facts, channel: Channel, step_s: float, quantity: Quantity) -> str:
+    """Which moment of its step a stamp gives. A value at an instant stands for the step around it."""
+    if facts.satellite or (facts.service == "Open-Meteo" and "instant" in channel.name):
+        return "middle"
+    if times.ends or facts.service == "Open-Meteo":
+        return "end"
+    # An export of whole days that is stamped at the ends runs from 00:15 to midnight.
+    stamps = times.stamps[channel.rows]
+    whole_days = stamps.wall_s.min() % DAY_S == step_s and stamps.wall_s.max() % DAY_S == 0
+    whole_days_of_utc = stamps.utc_s().min() % DAY_S == 0
+    unstated = quantity is not SUN and times.counted_s is None and np.isnan(times.length_s).all()
+    return "end" if unstated and whole_days and not whole_days_of_utc else "start"
+
+
+def _rows_of(channels: list[Channel], utc_s: Floats, times: Times, quantity: Quantity) -> list[Steps]:
+    """Each channel's rows in order of time and in the first one's unit. An empty channel is left out."""
+    units = [unit_in(channel.name, quantity) for channel in channels]
+    if len({is_energy(channel.name) for channel in channels}) > 1:
+        raise InputError(f"{times.table.source}: power and energy cannot be added; give columns of one kind.")
+    factors = [unit.factor / units[0].factor if unit and units[0] else 1 for unit in units]
+    instants = np.split(utc_s, np.cumsum([len(channel.rows) for channel in channels])[:-1])
+    return [
+        steps.each_time_once(
+            Steps(time_s, times.length_s[one.rows], one.values * factor, one.rows), times.table
+        )
+        for one, time_s, factor in zip(channels, instants, factors, strict=True)
+        if not np.isnan(one.values).all()
+    ]
+
+
+def _meter_notes(parts: list[Steps], table: Table) -> list[str]:
+    rows = np.concatenate([part.filled.rows[steps.false_readings(part.filled)] for part in parts])
     if not len(rows):
-        raise InputError(f"{table.source}: {name!r} has no values; export the series again.")
-    fraction = np.full(len(values), np.nan)
-    peak_kw = _peak_kw(facts, peak_kw, table.source, notes)
-    fraction[rows] = to_fractions(values[rows], name, time_s[rows], step_s, peak_kw, notes)
-    require_plausible(fraction, times.table, column)
-    return Readings(
-        source=table.source,
-        lines=times.table.lines[rows],
-        time_s=time_s[rows],
-        fraction=np.maximum(fraction[rows], 0),
-        step_s=step_s,
-        clock="offset" if has_offsets else "standard" if times.typical else "wall",
-        offset_s=offset_s[rows],
-        typical=times.typical,
-        longitude=facts.longitude if facts.longitude is not None and abs(facts.longitude) <= 180 else None,
-    )
+        return []
+    return [
+        f"Readings that do not fit the meter's count are skipped: {len(rows):,}, the first on line "
+        f"{table.lines[rows.min()]}."
+    ]
 
 
-def _power(table: Table, times: Times, facts: Facts, notes: list[str]) -> tuple[int, str, Floats]:
-    """The column of power, its name with the unit, and its values in the dated rows."""
-    if facts.irradiance:
-        notes.append(
-            f"It has irradiance but no power, so it is converted: 1000 W/m2 gives "
-            f"{1000 * FRACTION_PER_W_M2:.0%} of the peak; for better figures, tick 'PV power' in PVGIS."
-        )
-        w_m2 = np.sum([read_values(times.table, part) for part in facts.irradiance], axis=0)
-        return facts.irradiance[0], "fraction", w_m2 * FRACTION_PER_W_M2
-    if facts.power is not None:
-        return facts.power, "P (W)", read_values(times.table, facts.power)
-    # Units often stand in a row of their own under the header.
-    units = np.flatnonzero(table.lines < times.table.lines[0])
-    names = {
-        column: " ".join([name, *table.columns[column][units].tolist()]).strip()
-        for column, name in enumerate(table.header)
-        if column not in times.columns
-    }
-    column = find_power(times.table, names)
-    if len(names) > 1 and not times.typical:
-        notes.append(
-            f"The solar power is taken from {names[column]!r}; a column named solar_kw would go first."
-        )
-    return column, names[column], read_values(times.table, column)
-
-
-def _peak_kw(facts: Facts, given_kw: float | None, source: str, notes: list[str]) -> float | None:
-    if facts.peak_kw is None:
-        return given_kw
-    if given_kw is None:
-        with located(source):
-            require_range("the system's size in kW", facts.peak_kw, 0.001, MAX_POWER_KW)
-    elif given_kw != facts.peak_kw:
-        notes.append(
-            f"Its power is divided by solar_peak_kw, {given_kw:g}, though it says that it is for "
-            f"{facts.peak_kw:g} kW; the size of the site's own panels is solar_kw."
-        )
-    return given_kw or facts.peak_kw
-
-
-def _all_or_no_offsets(offset_s: Floats, table: Table) -> bool:
-    bare = np.isnan(offset_s)
-    if bare.any() and not bare.all():
-        raise InputError(
-            f"{table.place(int(bare.argmax()))}: this time has no offset from UTC, but others do; write all "
-            "times in one way."
-        )
-    return not bare.any()
-
-
-def _usual_step_s(time_s: Floats, source: str) -> float:
-    steps = np.sort(np.diff(np.unique(time_s)))
-    step_s = float(steps[(len(steps) - 1) // 2]) if len(steps) else HOUR_S
-    if step_s > MAX_STEP_S:
-        raise InputError(
-            f"{source}: its rows are {step_s / HOUR_S:g} hours apart, too far to show the course of a day; "
-            "export it by the hour or finer."
-        )
-    return step_s
+def _as_steps(rows: Steps, form: Form, step_s: float, before: float, quantity: Quantity) -> Steps:
+    if form == "meter":
+        # Inverters count coarsely, so two readings in quick succession would make a false peak.
+        return steps.from_readings(rows, shortest_s=step_s if quantity is SUN else 0)
+    if form == "changes":
+        return steps.until_changed(rows, step_s)
+    rows = steps.at_fixed_steps(rows, step_s, before)
+    if form == "energy":
+        rows = replace(rows, value=rows.value * HOUR_S / rows.length_s)
+    return steps.without_slack(rows)

@@ -1,29 +1,59 @@
-"""Solar files: the plain `time_s,fraction`, or a dated series that is lined up with the cars."""
+"""Read the sun, a load, a limit or a price, in whichever form the user gives it."""
 
+import os
+import re
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from evsched.model.errors import Caution, InputError, located, require_range
-from evsched.model.limits import MAX_DAYS, MAX_POWER_KW, MAX_SOLAR_FRACTION
+from evsched.model.errors import Caution, InputError, located, require_range, spelled, unknown
+from evsched.model.limits import MAX_POWER_KW
 from evsched.model.ratings import is_rating, rating_kw
 from evsched.model.series import Series
 from evsched.model.sessions import Origin
 from evsched.model.solar import SolarSeries
-from evsched.model.units import DAY_S, Floats
+from evsched.model.units import HOUR_S, Floats
 from evsched.readers.series.calendar import line_up
-from evsched.readers.series.dated import read_dated
-from evsched.readers.series.power import is_solar_name
-from evsched.readers.series.quantities import Quantity
-from evsched.readers.series.services import is_json, read_json
+from evsched.readers.series.dated import STAMPS, read_dated
+from evsched.readers.series.exports import read_export
+from evsched.readers.series.files.services import open_table
+from evsched.readers.series.quantities import PRICE, SUN, Hints, Quantity, is_money, unit_in
+from evsched.readers.series.seconds import series_by_seconds, sun_by_seconds
+from evsched.readers.series.sun import to_fractions
 from evsched.readers.series.timetable import from_timetable
 from evsched.readers.tables.table import Table
-from evsched.readers.tables.table_files import open_file, parse_table
 from evsched.readers.tables.zones import find_zone
 
-MAX_SOLAR_BYTES = 100_000_000
+FILE_KEYS = ("file", "column", "unit", "scale", "add", "timezone", "stamps", "meter")
+
+
+def read_series(
+    spec: object, quantity: Quantity, *, origin: Origin | None, span_s: float
+) -> tuple[Series, str]:
+    """A load, a limit or a price in the cars' seconds, and one line that says how it was understood.
+
+    `spec` is a number or a rating, a mapping by time of day, a path, a pandas Series or DataFrame, or a
+    mapping of `FILE_KEYS`. The cars count their seconds from `origin` and are last due at `span_s`. One
+    Caution says all that had to be assumed.
+
+    >>> series, account = read_series({"00:00": 0.11, "07:00": 0.24}, PRICE, origin=None, span_s=86_400)
+    >>> series.at([0, 30_000]).tolist(), account
+    ([0.11, 0.24], 'by time of day, 0.11 to 0.24 per kWh')
+    """
+    if isinstance(spec, Mapping):
+        if not spec or any(key in FILE_KEYS for key in spec):
+            return _read_table(spec.get("file"), quantity, _hints(spec, quantity), origin, span_s)
+        entries = {key: _number(value, quantity, f"at {key}") for key, value in spec.items()}
+        account = f"by time of day, {min(entries.values()):g} to {max(entries.values()):g} {quantity.unit}"
+        return from_timetable(entries, origin, span_s), account
+    if _is_pandas(spec) or isinstance(spec, os.PathLike) or (isinstance(spec, str) and _is_path(spec)):
+        return _read_table(spec, quantity, Hints(), origin, span_s)
+    value = _number(spec, quantity, "")
+    return Series.constant(value), f"{value:g} {quantity.unit} at all times"
 
 
 def read_solar(
@@ -34,74 +64,127 @@ def read_solar(
     peak_kw: float | None = None,
     timezone: str | None = None,
 ) -> tuple[SolarSeries, str]:
-    """The sun for cars that count their seconds from `origin` and are last due at `span_s`.
+    """The sun in the cars' seconds, and one line that says how the file or pandas object was understood.
 
-    `peak_kw` is the size of the system whose power the file gives. `timezone` is the zone of timestamps that
-    name none, and of cars whose `origin` names none. One Caution says all that had to be assumed.
+    The cars count their seconds from `origin` and are last due at `span_s`. `peak_kw` is the size of the
+    system whose power the file gives. `timezone` is the zone of timestamps that name none, and of cars whose
+    `origin` names none. One Caution says all that had to be assumed.
     """
     if peak_kw is not None:
         require_range("solar_peak_kw", peak_kw, 0.001, MAX_POWER_KW)
     with located("solar_timezone"):
-        zone = None if timezone is None else find_zone(timezone)
-    content, source = open_file(path, is_solar_name, max_bytes=MAX_SOLAR_BYTES)
+        hints = Hints(zone=None if timezone is None else find_zone(timezone))
     notes: list[str] = []
-    table = read_json(content, source) if is_json(content) else parse_table(content, source, is_solar_name)
+    table, source = _table(path, "fraction" if peak_kw is None else "solar_kw")
     time_s, fraction = table.find("time_s"), table.find("fraction")
     if time_s is None or fraction is None:
-        series = line_up(read_dated(table, peak_kw, notes), origin, zone, span_s, notes)
+        readings = read_dated(table, SUN, hints, origin, notes)
+        sun, scale = to_fractions(readings, peak_kw, notes)
+        with located(table.source):
+            series = line_up(readings, sun, origin, span_s, notes)
+        account = f"{readings.describe(scale)}, {_sun_figures(sun.value, sun.length_s)}"
     else:
-        series = _read_plain(table, time_s, fraction)
-        if peak_kw is not None or zone is not None:
+        series = sun_by_seconds(table, time_s, fraction)
+        if peak_kw is not None or timezone is not None:
             notes.append("It has seconds and fractions, so solar_peak_kw and solar_timezone are not used.")
-    if notes:
-        warnings.warn(f"{path}: {' '.join(notes)}", Caution, stacklevel=2)
-    return (
-        series,
-        f"{path}: {len(series.time_s):,} steps, at most {series.fraction.max(initial=0):.3g} of peak",
+        figures = _sun_figures(series.fraction, np.diff(series.time_s, append=series.end_s))
+        period = f"on the cars' seconds, 0 to {series.end_s:.10g} s"
+        account = f"fractions of peak, each until the next, {period}, {figures}"
+    _warn(source, notes)
+    return series, f"{source}: {account}"
+
+
+def _read_table(
+    data: object, quantity: Quantity, hints: Hints, origin: Origin | None, span_s: float
+) -> tuple[Series, str]:
+    notes: list[str] = []
+    table, source = _table(data, quantity.name)
+    if (time_s := table.find("time_s")) is not None:
+        series, account = series_by_seconds(table, time_s, quantity, hints, span_s)
+    else:
+        hints = replace(hints, in_own_units=_is_pandas(data))
+        series, account = read_export(table, quantity, hints, origin, span_s, notes)
+    _warn(source, notes)
+    return series, f"{source}: {account}"
+
+
+def _table(data: Any, default_name: str) -> tuple[Table, str]:
+    """The table in a file or a pandas object, and what messages call it."""
+    if isinstance(data, str | os.PathLike):
+        return open_table(Path(data)), str(data)
+    if not _is_pandas(data):
+        raise InputError(f"file is {data!r}; give the path of a file, as in {{file: meter.csv, unit: kW}}.")
+    import pandas as pd  # Files are read without pandas.
+
+    from evsched.readers.tables.frames import frame_table
+
+    source, index = f"the {type(data).__name__}", data.index
+    frame = (
+        data if data.ndim == 2 else data.to_frame(data.name if isinstance(data.name, str) else default_name)
+    )
+    if isinstance(index, pd.TimedeltaIndex):
+        frame = frame.set_axis(index.total_seconds().rename("time_s"))
+    elif index.dtype.kind in "iuf" and frame.shape[1] == 1:
+        if len(index) > 1 and index.equals(pd.RangeIndex(len(index))):
+            raise InputError(
+                f"{source}: its index only numbers the rows; give it one of times, or of seconds."
+            )
+        frame = frame.rename_axis("time_s")
+    elif isinstance(index, pd.DatetimeIndex) and index.tz is not None:
+        frame = frame.rename_axis(f"{index.name or 'time'} {getattr(index.tz, 'key', '')}")
+    return frame_table(frame, source), source
+
+
+def _hints(spec: Mapping[object, Any], quantity: Quantity) -> Hints:
+    if strange := [key for key in spec if key not in FILE_KEYS]:
+        raise unknown("key", strange[0], FILE_KEYS)
+    given = {key: value for key, value in spec.items() if value is not None}
+    for key in given.keys() & {"scale", "add"}:
+        require_range(str(key), given[key], -1e9, 1e9)
+    unit = str(given.get("unit", ""))
+    if unit and (unit_in(unit, quantity) is None or (quantity is not PRICE and is_money(unit))):
+        raise InputError(
+            f"unit is {unit!r}, which is not one of a {quantity.name}; give {quantity.unit_examples}."
+        )
+    if not isinstance(given.get("meter", False), bool):
+        raise InputError(f"meter is {given['meter']!r}; give true for readings that count up, or false.")
+    columns = given.get("column", [])
+    return Hints(
+        columns=tuple(map(str, columns if isinstance(columns, list | tuple) else [columns])),
+        unit=unit or None,
+        scale=given.get("scale"),
+        add=given.get("add", 0.0),
+        zone=find_zone(str(given["timezone"])) if "timezone" in given else None,
+        stamps=spelled("value of stamps", given["stamps"], STAMPS) if "stamps" in given else None,
+        meter=given.get("meter"),
     )
 
 
-def read_series(
-    spec: object, quantity: Quantity, *, origin: Origin | None, span_s: float
-) -> tuple[Series, str]:
-    """A load, a limit or a price in the cars' seconds, and one line that says how it was understood."""
-    if isinstance(spec, Mapping) and spec and "file" not in spec:
-        entries = {key: _number(value, quantity) for key, value in spec.items()}
-        low, high = min(entries.values()), max(entries.values())
-        return from_timetable(entries, origin, span_s), f"by time of day, {low:g} to {high:g} {quantity.unit}"
-    if isinstance(spec, Path) or (isinstance(spec, str) and not is_rating(spec)):
-        table = parse_table(*open_file(spec, max_bytes=MAX_SOLAR_BYTES))
-        column = table.find("time_s")
-        if column is None or len(table.header) != 2:
-            raise InputError(f"{spec}: give the column time_s and one column of values.")
-        with located(spec):
-            series = Series(table.strict_numbers(column), table.strict_numbers(1 - column))
-        return series, f"{spec}: {len(table):,} steps, at most {series.value.max():g} {quantity.unit}"
-    value = _number(spec, quantity)
-    return Series.constant(value), f"{value:g} {quantity.unit} at all times"
+def _number(value: Any, quantity: Quantity, place: str) -> float:
+    """A number, which for a power may also be written as a rating."""
+    if isinstance(value, str) and (
+        quantity is not PRICE or (is_rating(value) and value.strip()[-1].isdigit())
+    ):
+        value = rating_kw(value)
+    require_range(f"the {quantity.name} {place}".strip(), value, quantity.lowest, quantity.highest)
+    return float(value)
 
 
-def _number(value: object, quantity: Quantity) -> float:
-    number = rating_kw(value) if isinstance(value, str) else value
-    require_range(f"the {quantity.name}", number, quantity.lowest, quantity.highest)
-    return rating_kw(number)
+def _is_path(text: str) -> bool:
+    """Whether this is meant as a file. What only begins like a number, such as 125A, is a mistyped one."""
+    if is_rating(text):
+        return False
+    return not re.fullmatch(r"[-\d.,xav@\s]*", text, re.IGNORECASE) or Path(text).is_file()
 
 
-def _read_plain(table: Table, time_column: int, fraction_column: int) -> SolarSeries:
-    first_cells = table.columns[0]
-    table = table.where(~np.strings.startswith(first_cells, "#") & (first_cells != table.header[0]))
-    table.require_aligned()
-    time_s = _within(table, time_column, 2 * MAX_DAYS * DAY_S)
-    fraction = _within(table, fraction_column, MAX_SOLAR_FRACTION)
-    order = np.argsort(time_s, kind="stable")
-    for row in order[1:][np.diff(time_s[order]) == 0][:1]:
-        raise InputError(f"{table.place(row)}: time_s {time_s[row]:.10g} is repeated; give each time once.")
-    return SolarSeries(time_s[order], fraction[order])
+def _is_pandas(value: object) -> bool:
+    return hasattr(value, "iloc")
 
 
-def _within(table: Table, column: int, highest: float) -> Floats:
-    values = table.strict_numbers(column)
-    for row in np.flatnonzero((values < 0) | (values > highest))[:1]:
-        with located(table.place(row)):
-            require_range(table.header[column], float(values[row]), 0, highest)
-    return values
+def _sun_figures(fraction: Floats, length_s: Floats) -> str:
+    return f"total {fraction @ length_s / HOUR_S:.6g} full-load hours, peak {fraction.max(initial=0):.3g}"
+
+
+def _warn(source: str, notes: list[str]) -> None:
+    if notes:
+        warnings.warn(f"{source}: {' '.join(notes)}", Caution, stacklevel=3)

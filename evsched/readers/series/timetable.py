@@ -10,8 +10,9 @@ import numpy as np
 from evsched.model.errors import InputError
 from evsched.model.series import WEEK_S, Series
 from evsched.model.sessions import Origin
-from evsched.model.units import DAY_S, HOUR_S, Floats
+from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.series.clocks import cars_seconds, days_laid_out, midnight_s
+from evsched.readers.series.weeks import weekly_after
 from evsched.readers.tables.zones import find_zone, to_utc
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -42,16 +43,6 @@ def from_timetable(entries: Mapping[object, float], origin: Origin | None, span_
         # A time that the clocks skip must not come after the ones that follow it.
         time_s, end_s = np.minimum.accumulate(passed_s[::-1])[:0:-1], passed_s[-1]
     return weekly_after(time_s, value, end_s)
-
-
-def weekly_after(time_s: Floats, value: Floats, end_s: float) -> Series:
-    """These steps until `end_s`, and then their last week for ever. Of equal times the last counts."""
-    time_s = np.maximum(time_s, 0)
-    lasting = (np.diff(time_s, append=end_s) > 0) & (time_s < end_s)
-    time_s, value = Series(time_s[lasting], value[lasting] + 0.0).changes(end_s)
-    if len(value) == 1:
-        return Series.constant(value[0])
-    return Series(np.append(time_s, end_s), np.append(value, value[-1]), WEEK_S)
 
 
 def _week(entries: Mapping[object, float]) -> list[_Day]:

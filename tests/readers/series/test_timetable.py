@@ -58,8 +58,8 @@ def test_limits_may_be_ratings():
         ({1020: 1}, "in quotes"),
         ({"s 07:00": 1}, "'s' is not a weekday"),
         ({"7:00": 1, "07:00": 2}, "two values for one time"),
-        ({"07:00": -1}, "the limit is -1"),
-        ({"07:00": None}, "the limit is None"),
+        ({"07:00": -1}, "the limit at 07:00 is -1"),
+        ({"07:00": None}, "the limit at 07:00 is None"),
     ],
 )
 def test_a_faulty_entry_is_refused(spec, message):

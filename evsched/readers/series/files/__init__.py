@@ -1,0 +1,1 @@
+"""What stands where in a file: its table, its times, and the series beside them."""

@@ -1,0 +1,203 @@
+"""The series that a table holds: side by side, one below the other, or with a column for each step."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from evsched.model.errors import InputError
+from evsched.model.units import Floats, Ints
+from evsched.readers.series import vocabulary as v
+from evsched.readers.series.files.times import CLOCK, Times, holds_stamps, split_ranges
+from evsched.readers.series.quantities import LOAD, unit_in
+from evsched.readers.tables.table import MAX_ROWS, Table, Texts, name_key
+
+MAX_SERIES = 2_000
+
+_NUMBER = r"[-+\u2212]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?"
+_WITH_UNIT = re.compile(rf"(-?)([€$£¥]?) ?{_NUMBER} ?((?:[€$£¥%]|[kM]?Wh?|ct|p)(?:/[kM]Wh)?)?")
+_MISSING = frozenset(("", *v.MISSING))
+# How many steps a day can have, with and without the hour that the clocks repeat.
+_STEPS_A_DAY = (24, 25, 48, 50, 96, 100, 144, 288)
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One series in a table: some rows of one column. Its name has all that the table says of it."""
+
+    name: str
+    table: Table
+    column: int
+    rows: Ints
+
+    @property
+    def cells(self) -> Texts:
+        cells: Texts = self.table.columns[self.column][self.rows]
+        return cells
+
+    @cached_property
+    def has_numbers(self) -> bool:
+        filled = self.cells[self.cells != ""]
+        return any(re.fullmatch(_NUMBER, cell) for cell in filled[:: len(filled) // 500 + 1].tolist())
+
+    @cached_property
+    def values(self) -> Floats:
+        """The numbers, with NaN where one is left out. Any other text is refused."""
+        own = np.zeros(len(self.table), dtype=bool)
+        own[self.rows] = True
+        table = self.table.where(own)
+        values, cells = table.numbers(self.column), table.columns[self.column]
+        others = [cell for cell in set(cells[np.isnan(values)].tolist()) if name_key(cell) not in _MISSING]
+        if others:
+            row = int(np.isin(cells.astype(object), others).argmax())
+            raise InputError(
+                f"{table.place(row)}: {table.header[self.column]} is {cells[row][:60]!r}; give a finite "
+                "number."
+            )
+        return values
+
+
+def one_row_a_step(table: Table) -> Table:
+    """The same table, or if it has a column for each step of a day or a period, one with a row for each."""
+    if len(table.header) < 24:
+        return table
+    table = _under_its_times(table)
+    groups: defaultdict[str, dict[int, str]] = defaultdict(dict)
+    for column, name in enumerate(table.header):
+        kind, stem, step = _step_named(name)
+        groups[f"{kind}:{stem}"][column] = step
+    days = {key: steps for key, steps in groups.items() if _is_whole(key, list(steps.values()))}
+    if not days:
+        return table
+    kind, steps = next((key.partition(":")[0], list(steps.values())) for key, steps in days.items())
+    if len(table) * len(steps) > MAX_ROWS:
+        raise InputError(f"{table.source}: more than the limit of {MAX_ROWS:,} values; split it.")
+    if kind == "time" and steps[-1] in ("24:00", "00:00", "0:00", "24:00:00", "00:00:00"):
+        kind, steps = "end time", [*steps[:-1], "24:00"]
+    days = {key: own for key, own in days.items() if len(own) == len(steps)}
+    # Any other numbers, such as a day's total, are not values of a step.
+    rest = [at for at in range(len(table.header)) if not any(at in own for own in days.values())]
+    rest = [at for at in rest if not v.mentions(table.header[at], (*v.COUNTER, *v.EXTREME, "_sum", "gesamt"))]
+    columns = [
+        np.tile(np.array(steps, dtype=table.columns[0].dtype), len(table)),
+        *(np.repeat(table.columns[at], len(steps)) for at in rest),
+        *(np.stack([table.columns[at] for at in own], axis=1).ravel() for own in days.values()),
+    ]
+    header = [kind, *(table.header[at] for at in rest), *(key.partition(":")[2] or "value" for key in days)]
+    return replace(table, header=header, columns=columns, lines=np.repeat(table.lines, len(steps)))
+
+
+def find_channels(whole: Table, times: Times, unit: str) -> list[Channel]:
+    """Every series beside the times. `whole` still has its undated rows, and `unit` stands above it."""
+    table = times.table
+    free = [column for column in range(len(table.header)) if column not in times.columns]
+    labels = _label_columns(times, free)
+    names = _names(whole, table.lines[0], [column for column in free if column not in labels])
+    units = [at for at in labels if v.is_unit_column(table.header[at])]
+    groups = _groups(table, labels)
+    if len(groups) * len(names) > MAX_SERIES:
+        raise InputError(f"{table.source}: more than the limit of {MAX_SERIES:,} series; export only one.")
+    channels = []
+    for column, name in names.items():
+        bare, in_cells = _without_unit(table, column)
+        for texts, rows in groups.items():
+            kinds = [text for at, text in zip(labels, texts, strict=True) if at not in units]
+            stated = " ".join(text for at, text in zip(labels, texts, strict=True) if at in units) or unit
+            own = f"{name} {in_cells} {'' if unit_in(name + in_cells, LOAD) else stated}"
+            channels.append(Channel(" ".join(" ".join([*kinds, own]).split()), bare, column, rows))
+    return channels
+
+
+def _under_its_times(table: Table) -> Table:
+    """A header that consists of times has been taken for a row of data."""
+    for row in range(0 if table.header_line else min(len(table), 30)):
+        cells = [column[row] for column in table.columns]
+        if sum(bool(CLOCK.search(cell)) for cell in cells) >= 20 or {"1", "2", "23", "24"} <= set(cells[:30]):
+            return replace(table.where(np.arange(len(table)) > row), header=cells)
+    return table
+
+
+def _step_named(name: str) -> tuple[str, str, str]:
+    """What kind of step a column's name gives, the rest of the name, and the step."""
+    if CLOCK.search(name) and holds_stamps([name]):
+        return "timestamp", "", name
+    if clock := CLOCK.search(split_ranges([name] * 3)[0][0]):
+        return "time", CLOCK.sub("", name).strip(" -\u2013_~\uff5e"), clock[0]
+    if number := re.fullmatch(r"(\D*?)[ _]?(\d{1,3})(\D*)", name):
+        return "period", f"{number[1]} {number[3]}".strip(), str(int(number[2]))
+    return "other", name, ""
+
+
+def _is_whole(key: str, steps: list[str]) -> bool:
+    if key.startswith("timestamp"):
+        return len(steps) >= 20
+    if key.startswith("period"):
+        numbers = list(map(int, steps))
+        in_order = numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(steps)))
+        return in_order and len(steps) in _STEPS_A_DAY and not v.PART.search(v.words(key + " 1"))
+    return key.startswith("time") and len(steps) in _STEPS_A_DAY
+
+
+def _label_columns(times: Times, free: list[int]) -> list[int]:
+    """The columns that say what a row's value is: by their name, or as they tell rows of one time apart."""
+    table = times.table
+    variety = {column: set(table.sample(column)) for column in free}
+    texts = [at for at in free if not any(re.fullmatch(_NUMBER, cell) for cell in variety[at])]
+    labels = [at for at in texts if v.is_one_of(table.header[at], v.SENSOR_COLUMNS)]
+    kinds = [at for at in texts if v.is_one_of(table.header[at], v.KIND_COLUMNS)]
+    labels += [at for at in kinds if labels or len(variety[at]) == 1]
+    labels += [at for at in texts if v.is_unit_column(table.header[at])]
+    numbered = [at for at in free if v.mentions(table.header[at], ("_id_", "_mpan_", "_ean_", "meter_n"))]
+    rows = np.unique(times.stamps.wall_s, return_inverse=True)[1]
+    for column in dict.fromkeys(labels + texts + numbered):
+        if 1 < len(variety[column]) <= 200 and (different := rows.max() + 1) < 0.9 * len(table):
+            split = np.unique(rows * len(table) + _codes(table, column)[1], return_inverse=True)[1]
+            if split.max() + 1 > 1.2 * different:
+                rows, labels = split, [column, *(at for at in labels if at != column)]
+    return labels
+
+
+def _groups(table: Table, labels: list[int]) -> dict[tuple[str, ...], Ints]:
+    """The rows for each combination of labels. A row that leaves a label empty has the column's only one."""
+    group = np.zeros(len(table), dtype=np.int64)
+    names: list[tuple[str, ...]] = [()]
+    for column in labels:
+        texts, codes = _codes(table, column)
+        if len(filled := [text for text in texts if text]) <= 1:
+            texts, codes = filled or [""], np.zeros_like(codes)
+        pairs, group = np.unique(group * len(texts) + codes, return_inverse=True)
+        names = [(*names[pair // len(texts)], texts[pair % len(texts)]) for pair in pairs.tolist()]
+    order = np.argsort(group, kind="stable")
+    return dict(zip(names, np.split(order, np.cumsum(np.bincount(group))[:-1]), strict=True))
+
+
+def _codes(table: Table, column: int) -> tuple[list[str], Ints]:
+    """A column's different texts, and for each row which of them it has."""
+    numbers: dict[str, int] = {}
+    codes = [numbers.setdefault(cell, len(numbers)) for cell in table.cells(column)]
+    return list(numbers), np.array(codes, dtype=np.int64)
+
+
+def _names(whole: Table, first_line: int, columns: list[int]) -> dict[int, str]:
+    """The header with the rows below it, such as units, and those above it if names would be alike."""
+    below = whole.lines < first_line
+    names = {at: " ".join([whole.header[at], *whole.columns[at][below].tolist()]).strip() for at in columns}
+    if len(set(names.values())) == len(names):
+        return names
+    above = [cells for cells in whole.preamble if len(cells) >= len(whole.header)]
+    return {at: " ".join([*(cells[at] for cells in above), name]) for at, name in names.items()}
+
+
+def _without_unit(table: Table, column: int) -> tuple[Table, str]:
+    """The table with bare numbers in this column, and the unit that stood in all its cells, as in "$0.12"."""
+    matches = filter(None, map(_WITH_UNIT.fullmatch, table.sample(column)[:200]))
+    units = {(match[2], match[3] or "") for match in matches}
+    if len(units) != 1 or units == {("", "")}:
+        return table, ""
+    cells, signs = table.columns[column], [sign for sign in units.pop() if sign]
+    for sign in signs:
+        cells = np.strings.strip(np.strings.replace(cells, sign, ""))
+    columns = [cells if at == column else other for at, other in enumerate(table.columns)]
+    return replace(table, columns=columns), " ".join(signs)
