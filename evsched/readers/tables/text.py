@@ -96,8 +96,9 @@ def _decode_code_page(content: bytes, source: str, known: Known | None) -> str:
 
 
 def _count_known(content: bytes, code_page: str, known: Known) -> int:
-    start = content[:_HEADER_BYTES].decode(code_page, errors="replace")
-    return sum(map(known, set(re.split(r'[,;\t|"\r\n]', start))))
+    """How many cells are known names only thanks to their letters beyond ASCII."""
+    cells = set(re.split(r'[,;\t|"\r\n]', content[:_HEADER_BYTES].decode(code_page, errors="replace")))
+    return sum(known(cell) and not known(re.sub(r"[^ -~]", " ", cell)) for cell in cells)
 
 
 def _western_code_page(sample: bytes) -> str | None:

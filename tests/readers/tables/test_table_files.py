@@ -37,6 +37,13 @@ def test_the_names_that_are_looked_for_settle_the_code_page(header, encoding):
     assert table.header == names
 
 
+def test_garbled_text_that_looks_like_names_does_not_change_the_code_page():
+    text = "開始日時,電力量\n" + "".join(f"\uff11{chr(0xFF10 + n)},\uff12\uff11\n" for n in range(10))
+    with pytest.warns(Caution, match="cp932"):
+        table = parse_table(text.encode("cp932"), "log", lambda cell: "P" in cell or cell == "電力量")
+    assert table.numbers(0).tolist() == list(range(10, 20))
+
+
 def test_a_markdown_fence_is_no_row():
     table = parse_table(b"```csv\r\nname,kwh\r\na,1\r\n```", "log")
     assert (rows(table), table.lines.tolist()) == ([("a", "1")], [3])

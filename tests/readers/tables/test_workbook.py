@@ -131,7 +131,8 @@ def test_a_merged_date_holds_for_all_its_rows(imported):
     )
     book.active.merge_cells("A1:D1")
     book.active.merge_cells("A3:A5")
-    cars = imported(book)
+    with pytest.warns(Caution, match=r"no arrival \(line 6\)"):
+        cars = imported(book)
     assert (cars.arrival_s.tolist(), cars.due_s.tolist()) == ([29_400, 34_200], [45_600, 57_900])
 
 
