@@ -38,8 +38,8 @@ def function_at(address: int, starts: list[tuple[int, str]]) -> str:
 def main(scratch: Path) -> None:
     # Code that comes from the cache no longer lists its functions.
     os.environ["EVSCHED_CACHE_DIR"] = str(scratch)
-    from evsched.engine.events import advance
     from evsched.engine.simulate import prepare, simulate
+    from evsched.engine.site.events import advance
     from evsched.experiment.config import load_config
     from evsched.experiment.scenarios import build_scenario
     from evsched.model.names import parse_strategy

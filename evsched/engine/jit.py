@@ -89,7 +89,10 @@ def lesser(one: float, other: float) -> float:
 def cache_folder() -> Path:
     """A writable folder named after the sources, since numba overlooks changes in other files."""
     engine = Path(__file__).parent
-    sources = [*sorted(engine.glob("*.py")), *(engine.parent / "model" / f for f in ("rules.py", "units.py"))]
+    sources = [
+        *sorted(engine.rglob("*.py")),
+        *(engine.parent / "model" / f for f in ("rules.py", "units.py")),
+    ]
     digest = hashlib.sha256(repr((numba.__version__, sys.version, numba.config.BOUNDSCHECK)).encode())
     for source in sources:
         digest.update(source.read_bytes())

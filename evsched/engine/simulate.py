@@ -9,13 +9,13 @@ from typing import Any
 import numba
 import numpy as np
 
-from evsched.engine.build import build_state
-from evsched.engine.events import advance
 from evsched.engine.jit import compile_entry_point, on_compile
-from evsched.engine.outcome import read_schedule
-from evsched.engine.priority import BUILT_IN, BadKeyError
-from evsched.engine.state import OutOfRoomError, State
-from evsched.engine.user_rules import KEY_SIGNATURE, compile_user_rules
+from evsched.engine.schemes.priority import BUILT_IN, BadKeyError
+from evsched.engine.schemes.user_rules import KEY_SIGNATURE, compile_user_rules
+from evsched.engine.site.build import build_state
+from evsched.engine.site.events import advance
+from evsched.engine.site.outcome import read_schedule
+from evsched.engine.site.state import OutOfRoomError, State
 from evsched.model.cars import PARKS_TRIED, Cars
 from evsched.model.errors import InputError
 from evsched.model.grid import ROOT, Grid, Node

@@ -4,17 +4,26 @@ import math
 
 from numpy.random import Generator
 
-from evsched.engine.baselines import ignore_limits, share_equally
-from evsched.engine.charging import carry_out, set_rate
-from evsched.engine.congestion import survey
 from evsched.engine.jit import kernel, pasted
-from evsched.engine.meter import meter_changes
-from evsched.engine.parallel import gather_running, plan_parallel, share_out
-from evsched.engine.priority import KeyOf, sort_queue
-from evsched.engine.search import improve
-from evsched.engine.serial import plan_serial
-from evsched.engine.state import EQUAL, FIRST, PARALLEL, PARALLEL_PLAN, SERIAL_PLAN, Record, Records, State
-from evsched.engine.triggers import next_update_by
+from evsched.engine.schemes.baselines import ignore_limits, share_equally
+from evsched.engine.schemes.congestion import survey
+from evsched.engine.schemes.parallel import gather_running, plan_parallel, share_out
+from evsched.engine.schemes.priority import KeyOf, sort_queue
+from evsched.engine.schemes.serial import plan_serial
+from evsched.engine.schemes.triggers import next_update_by
+from evsched.engine.search.improve import improve
+from evsched.engine.site.charging import carry_out, set_rate
+from evsched.engine.site.meter import meter_changes
+from evsched.engine.site.state import (
+    EQUAL,
+    FIRST,
+    PARALLEL,
+    PARALLEL_PLAN,
+    SERIAL_PLAN,
+    Record,
+    Records,
+    State,
+)
 
 
 @pasted

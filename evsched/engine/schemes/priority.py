@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.state import KWH, Indices, Record, State
+from evsched.engine.site.state import KWH, Indices, Record, State
 from evsched.model.rules import RULES, Car
 from evsched.model.strategy import Strategy
 from evsched.model.units import Floats

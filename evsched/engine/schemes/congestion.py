@@ -1,8 +1,8 @@
 """How hard pressed a feeder is, for the rules that ask."""
 
 from evsched.engine.jit import kernel
-from evsched.engine.parking import parked_cars
-from evsched.engine.state import FIRST, Record, State
+from evsched.engine.site.parking import parked_cars
+from evsched.engine.site.state import FIRST, Record, State
 
 
 @kernel

@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.state import NONE, Indices, Record, Records, State
+from evsched.engine.site.state import NONE, Indices, Record, Records, State
 
 
 @kernel

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from evsched.engine import state as layout
-from evsched.engine.priority import rule_codes
-from evsched.engine.state import KW, KWH, NONE, Record, Records, State
+from evsched.engine.schemes.priority import rule_codes
+from evsched.engine.site import state as layout
+from evsched.engine.site.state import KW, KWH, NONE, Record, Records, State
 from evsched.model.grid import Grid
 from evsched.model.rules import RULES
 from evsched.model.strategy import Strategy

@@ -3,8 +3,8 @@
 import math
 
 from evsched.engine.jit import inlined, kernel, lesser
-from evsched.engine.profile import add_piece, forget_notes, headroom, next_open, path_of, split, take
-from evsched.engine.state import INSTANT_S, NONE, NOTES_PER_PARK, Record, State
+from evsched.engine.schemes.profile import add_piece, forget_notes, headroom, next_open, path_of, split, take
+from evsched.engine.site.state import INSTANT_S, NONE, NOTES_PER_PARK, Record, State
 
 
 @inlined

@@ -3,9 +3,9 @@
 import math
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.placement import charge, place, release
-from evsched.engine.profile import clear, forget_notes, next_open
-from evsched.engine.state import FIRST, INSTANT_S, NONE, Indices, Record, State
+from evsched.engine.schemes.placement import charge, place, release
+from evsched.engine.schemes.profile import clear, forget_notes, next_open
+from evsched.engine.site.state import FIRST, INSTANT_S, NONE, Indices, Record, State
 
 
 @kernel

@@ -3,9 +3,9 @@
 import math
 
 from evsched.engine.jit import inlined
-from evsched.engine.parking import find_place
-from evsched.engine.priority import KeyOf, key_of
-from evsched.engine.state import FIRST, NONE, PARALLEL_PLAN, State
+from evsched.engine.schemes.priority import KeyOf, key_of
+from evsched.engine.site.parking import find_place
+from evsched.engine.site.state import FIRST, NONE, PARALLEL_PLAN, State
 
 
 @inlined

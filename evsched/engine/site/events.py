@@ -4,14 +4,14 @@ import math
 
 from numpy.random import Generator
 
-from evsched.engine.charging import admit, carry_out, set_rate
 from evsched.engine.jit import entry_point, inlined, kernel, pasted
-from evsched.engine.limits import set_sun
-from evsched.engine.meter import read_meter
-from evsched.engine.parking import find_place
-from evsched.engine.priority import KeyOf
-from evsched.engine.state import FIRST, INSTANT_S, NONE, State
-from evsched.engine.triggers import arrival_triggers, completion_triggers
+from evsched.engine.schemes.priority import KeyOf
+from evsched.engine.schemes.triggers import arrival_triggers, completion_triggers
+from evsched.engine.site.charging import admit, carry_out, set_rate
+from evsched.engine.site.limits import set_sun
+from evsched.engine.site.meter import read_meter
+from evsched.engine.site.parking import find_place
+from evsched.engine.site.state import FIRST, INSTANT_S, NONE, State
 from evsched.engine.update import update
 from evsched.model.units import HOUR_S
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.parallel import firm_headroom, start_running
-from evsched.engine.state import Indices, Record, State
+from evsched.engine.schemes.parallel import firm_headroom, start_running
+from evsched.engine.site.state import Indices, Record, State
 
 
 @kernel

@@ -3,7 +3,7 @@
 import math
 
 from evsched.engine.jit import inlined
-from evsched.engine.state import INSTANT_S, NONE, Record, State
+from evsched.engine.site.state import INSTANT_S, NONE, Record, State
 
 
 @inlined

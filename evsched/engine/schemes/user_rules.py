@@ -7,7 +7,7 @@ import numba
 from numba import types
 
 from evsched.engine.jit import entry_point
-from evsched.engine.priority import BUILT_IN, choose_among
+from evsched.engine.schemes.priority import BUILT_IN, choose_among
 from evsched.model.errors import InputError
 from evsched.model.rules import Car, UserRule
 

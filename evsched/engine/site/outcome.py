@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from evsched.engine.build import node_numbers
-from evsched.engine.state import KW, KWH, NONE, Records, State
+from evsched.engine.site.build import node_numbers
+from evsched.engine.site.state import KW, KWH, NONE, Records, State
 from evsched.model.schedule import CableLoads, Charging, Schedule
 from evsched.model.units import HOUR_S
 from evsched.model.world import World

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel, lesser
-from evsched.engine.limits import curtailed_headroom, select_limits
-from evsched.engine.state import FIRST, NONE, Indices, OutOfRoomError, Record, Records, State
+from evsched.engine.site.limits import curtailed_headroom, select_limits
+from evsched.engine.site.state import FIRST, NONE, Indices, OutOfRoomError, Record, Records, State
 from evsched.model.units import Floats
 
 

@@ -3,9 +3,9 @@
 import math
 
 from evsched.engine.jit import inlined, kernel, lesser
-from evsched.engine.limits import curtailed_headroom
-from evsched.engine.profile import add_piece, clear, split
-from evsched.engine.state import FIRST, INSTANT_S, NONE, Indices, Record, Records, State
+from evsched.engine.schemes.profile import add_piece, clear, split
+from evsched.engine.site.limits import curtailed_headroom
+from evsched.engine.site.state import FIRST, INSTANT_S, NONE, Indices, Record, Records, State
 
 
 @inlined

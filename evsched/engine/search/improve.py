@@ -5,11 +5,11 @@ import math
 from numpy.random import Generator
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.mutation import avoidable_cost, cost_of_delay, mutate
-from evsched.engine.priority import KeyOf, sort_queue
-from evsched.engine.profile import keep_points
-from evsched.engine.removal import choose_removed
-from evsched.engine.state import FIRST, INSTANT_S, SECOND, Indices, Records, State
+from evsched.engine.schemes.priority import KeyOf, sort_queue
+from evsched.engine.schemes.profile import keep_points
+from evsched.engine.search.mutation import avoidable_cost, cost_of_delay, mutate
+from evsched.engine.search.removal import choose_removed
+from evsched.engine.site.state import FIRST, INSTANT_S, SECOND, Indices, Records, State
 
 # Each mutation multiplies the temperature of simulated annealing by this.
 _COOLING = 0.8

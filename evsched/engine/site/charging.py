@@ -3,9 +3,9 @@
 import math
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.meter import meter_changes
-from evsched.engine.parking import free_place_at, take_place
-from evsched.engine.state import FIRST, INSTANT_S, NONE, SECOND, Indices, OutOfRoomError, Record, State
+from evsched.engine.site.meter import meter_changes
+from evsched.engine.site.parking import free_place_at, take_place
+from evsched.engine.site.state import FIRST, INSTANT_S, NONE, SECOND, Indices, OutOfRoomError, Record, State
 
 
 @inlined

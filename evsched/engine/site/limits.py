@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.state import KW, NONE, Record, Records, State
+from evsched.engine.site.state import KW, NONE, Record, Records, State
 from evsched.model.units import Floats
 
 

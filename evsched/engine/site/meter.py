@@ -1,7 +1,7 @@
 """The load on every cable, added up from the changes of the cars' rates."""
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.state import INSTANT_S, NONE, Record, Records, State
+from evsched.engine.site.state import INSTANT_S, NONE, Record, Records, State
 
 _AT_LIMIT = 0.99
 

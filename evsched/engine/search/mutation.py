@@ -1,9 +1,9 @@
 """One mutation of a plan: take cars out, reserve for the started ones, and put all back."""
 
 from evsched.engine.jit import inlined, kernel, pasted
-from evsched.engine.placement import place, reserve
-from evsched.engine.profile import keep_points, rebuild
-from evsched.engine.state import INSTANT_S, SECOND, Indices, Record, Records, State
+from evsched.engine.schemes.placement import place, reserve
+from evsched.engine.schemes.profile import keep_points, rebuild
+from evsched.engine.site.state import INSTANT_S, SECOND, Indices, Record, Records, State
 from evsched.model.units import DELAYED_ABOVE_S, HOUR_S
 
 

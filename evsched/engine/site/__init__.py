@@ -1,0 +1,1 @@
+"""What happens at the site, whatever the strategy: events, parking, charging, limits and meters."""
