@@ -10,7 +10,7 @@ run: $(VENV)/.installed
 
 # The first line compiles the engine once, before the tests' two processes would each do it.
 test: $(VENV)/.installed-dev
-	$(BIN)/python -c "from evsched.engine.simulate import prepare; prepare([], print)"
+	$(BIN)/python -c "from evsched.engine.simulate import EVERY_LOOP, prepare; prepare(EVERY_LOOP, print)"
 	$(BIN)/pytest -q --numprocesses=auto --maxprocesses=4
 
 lint: $(VENV)/.installed-dev

@@ -33,9 +33,10 @@ def inlined(function: Function) -> Function:
 
 
 def pasted(function: Function) -> Function:
-    """Compile a function only as a part of its one caller.
+    """Compile a function only as a part of its callers.
 
-    Numba optimises all that a function calls again at every level, so this saves seconds near the top.
+    Numba optimises all that a function calls again at every level, so this saves seconds near the top. It is
+    also the only way for a kernel to return a slice.
     """
     return cast(Function, numba.njit(inline="always", **_INNER)(function))
 

@@ -3,19 +3,24 @@
 import time
 import warnings
 from collections.abc import Callable, Iterable
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 
 from evsched.engine.jit import compile_entry_point, on_compile
+from evsched.engine.loops import advance_by_plans, advance_by_rates
+from evsched.engine.records import OutOfRoomError, columns
+from evsched.engine.schemes.build import build_profile, build_scheduler, makes_plans
 from evsched.engine.schemes.priority import BUILT_IN, BadKeyError
+from evsched.engine.schemes.state import Keying
 from evsched.engine.schemes.user_rules import KEY_SIGNATURE, compile_user_rules
-from evsched.engine.site.build import build_state
-from evsched.engine.site.events import advance
+from evsched.engine.search.state import build_planner
+from evsched.engine.site.build import build_site
+from evsched.engine.site.events import DONE
 from evsched.engine.site.outcome import read_schedule
-from evsched.engine.site.state import OutOfRoomError, State
+from evsched.engine.site.state import Site
 from evsched.model.cars import PARKS_TRIED, Cars
 from evsched.model.errors import InputError
 from evsched.model.grid import ROOT, Grid, Node
@@ -26,13 +31,25 @@ from evsched.model.world import Stream, World
 
 _FIRST_ROOM = 32
 
+# One strategy for each of the compiled loops.
+EVERY_LOOP = (Strategy("P", "EDD"), Strategy("S", "EDD"))
+
+
+class _Run(NamedTuple):
+    """A run at time 0. `arguments` are what its loop takes between the site and the user's rules."""
+
+    site: Site
+    arguments: tuple[Any, ...]
+    keying: Keying
+
 
 def prepare(strategies: Iterable[Strategy], announce: Callable[[str], None]) -> None:
-    """Load or compile the engine and these strategies' own rules, so that workers find them ready."""
+    """Load or compile what these strategies need, so that workers find it ready."""
     for strategy in strategies:
         compile_user_rules(strategy.user_rules)
-    with on_compile(advance, lambda: announce("Compiling the engine, once. It takes about half a minute.")):
-        _compiled_advance()
+        part = "the engine's planners" if makes_plans(strategy) else "the engine"
+        with on_compile(_loop(makes_plans(strategy)), partial(announce, f"Compiling {part}, once.")):
+            _compiled_loop(makes_plans(strategy))
 
 
 def simulate(
@@ -47,49 +64,67 @@ def simulate(
 
     Now and then, `report` is told what share of the cars has been dealt with.
     """
-    step, user_key = _compiled_advance(), compile_user_rules(strategy.user_rules)
+    advance, user_key = _compiled_loop(makes_plans(strategy)), compile_user_rules(strategy.user_rules)
     began, room = time.thread_time(), _FIRST_ROOM
     while True:
-        state, rng = build_state(world, strategy, room), Stream.SCHEDULER.rng(seed)
-        log, over = [], False
+        site, arguments, keying = _build(world, strategy, seed, room)
+        log, status = [], None
         try:
-            while not over:
-                over = step(state, rng, user_key)
-                if report and not over:
-                    report((state.clock.next_car - state.nodes.unfinished.sum()) / max(len(state.cars), 1))
+            while status != DONE:
+                status = advance(site, *arguments, user_key)
                 if trace:
-                    log.append(state.changes[: state.clock.changes].copy())
+                    log.append(columns(site.log)[: site.clock.logged].copy())
+                if report and status != DONE:
+                    report(
+                        (site.clock.next_car - columns(site.feeders).unfinished.sum())
+                        / max(len(site.cars), 1)
+                    )
         except OutOfRoomError:
             room *= 4
         except Exception as error:
-            if state.clock.keyed_rule < BUILT_IN:
+            if keying.rule < BUILT_IN:
                 raise
-            raise _blame_rule(error, state, world, strategy) from None
+            raise _blame_rule(error, keying, site.clock.now, world, strategy) from None
         else:
             return read_schedule(
-                world, state, np.concatenate(log) if trace else None, time.thread_time() - began
+                world, site, np.concatenate(log) if trace else None, time.thread_time() - began
             )
 
 
+def _build(world: World, strategy: Strategy, seed: int, room: int) -> _Run:
+    site = build_site(world, room)
+    scheduler = build_scheduler(site, world.grid, strategy)
+    if not makes_plans(strategy):
+        return _Run(site, (scheduler,), scheduler.keying)
+    planner = build_planner(site, scheduler, build_profile(site, world.grid, room), strategy)
+    return _Run(
+        site._replace(pieces=planner.profile.pieces), (planner, Stream.SCHEDULER.rng(seed)), scheduler.keying
+    )
+
+
+def _loop(plans: bool) -> Any:
+    return advance_by_plans if plans else advance_by_rates
+
+
 @cache
-def _compiled_advance() -> Any:
+def _compiled_loop(plans: bool) -> Any:
     if numba.config.DISABLE_JIT:
-        return advance
+        return _loop(plans)
     nothing = np.zeros(0)
     cars = Cars(nothing, nothing, nothing, nothing, nothing, np.zeros((0, PARKS_TRIED), np.int64))
     world = World(Grid("", (Node("park", ROOT, 1, 1),)), cars, SolarSeries(nothing, nothing))
-    state, rng = build_state(world, Strategy("P", "EDD"), _FIRST_ROOM), Stream.SCHEDULER.rng(0)
+    site, arguments, _ = _build(world, EVERY_LOOP[plans], 0, _FIRST_ROOM)
     with warnings.catch_warnings(action="ignore", category=numba.NumbaExperimentalFeatureWarning):
-        signature = (numba.typeof(state), numba.typeof(rng), numba.types.FunctionType(KEY_SIGNATURE))
-        compiled = compile_entry_point(advance, signature)
-        compiled(state, rng, compile_user_rules(()))
+        signature = (*map(numba.typeof, (site, *arguments)), numba.types.FunctionType(KEY_SIGNATURE))
+        compiled = compile_entry_point(_loop(plans), signature)
+        compiled(site, *arguments, compile_user_rules(()))
     return compiled
 
 
-def _blame_rule(error: Exception, state: State, world: World, strategy: Strategy) -> InputError:
-    rule = strategy.user_rules[state.clock.keyed_rule - BUILT_IN]
+def _blame_rule(error: Exception, keying: Keying, now: float, world: World, strategy: Strategy) -> InputError:
+    rule = strategy.user_rules[keying.rule - BUILT_IN]
     fault = "returned NaN" if isinstance(error, BadKeyError) else f"raised {type(error).__name__} ({error})"
     return InputError(
-        f"{rule.filename}: rule {rule.name} {fault} for car {world.cars.names()[state.clock.keyed_car]!r} at "
-        f"{state.clock.now:.10g} s; make it return a number for every car."
+        f"{rule.filename}: rule {rule.name} {fault} for car {world.cars.names()[keying.car]!r} at "
+        f"{now:.10g} s; make it return a number for every car."
     )

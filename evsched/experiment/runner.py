@@ -57,10 +57,14 @@ def execute(
     else:
         claim_folder(execution.out, recipe, execution.trace)
         store = Store(execution.out / STORE_NAME)
-    _warn_of_overload(tasks)
     keys = run_keys(tasks)
     stored = {} if execution.fresh else store.find(set(keys), traced=execution.trace)
     missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in stored}
+    if missing and execution.scheduler is None:
+        from evsched.engine.simulate import prepare
+
+        prepare({task.strategy for task in missing.values()}, _tell)
+    _warn_of_overload(tasks)
     figures = stored | (_simulate(missing, store, execution) if missing else {})
     runs = [Run(task, key, figures[key]) for key, task in zip(keys, tasks, strict=True)]
     _warn_of_short_sun(runs)
@@ -73,10 +77,6 @@ def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dic
     longest_first = sorted(keys, key=lambda task: -seconds[task])
     figures: dict[str, Figures] = {}
     try:
-        if execution.scheduler is None:
-            from evsched.engine.simulate import prepare
-
-            prepare({task.strategy for task in keys}, _tell)
         with (
             showing_progress(len(keys)) as progress,
             closing(_start(longest_first, sum(seconds.values()), execution, progress.board)) as finished,

@@ -65,6 +65,10 @@ class Strategy:
         return self.scheme in ("PR", "SR")
 
     @property
+    def idealized(self) -> bool:
+        return self.removal_scheme == "idealizedReduction"
+
+    @property
     def feasible(self) -> bool:
         """Whether its schedules keep to the cables' limits."""
         return self.scheme != "UNCONTROLLED"

@@ -34,10 +34,10 @@ def test_planning_only_up_to_the_next_update_changes_nothing(grid, rule):
 
 
 def test_a_run_that_outgrows_its_buffers_gives_the_same_result(monkeypatch):
-    world, rooms, build_state = random_world(3, 60), [], engine.build_state
+    world, rooms, build = random_world(3, 60), [], engine._build
     expected = finishes(world, "SR-FCFS-LWKR")
     monkeypatch.setattr(engine, "_FIRST_ROOM", 1)
-    monkeypatch.setattr(engine, "build_state", lambda *given: rooms.append(given[-1]) or build_state(*given))
+    monkeypatch.setattr(engine, "_build", lambda *given: rooms.append(given[-1]) or build(*given))
     np.testing.assert_array_equal(finishes(world, "SR-FCFS-LWKR"), expected)
     assert len(rooms) > 1
 
@@ -45,10 +45,10 @@ def test_a_run_that_outgrows_its_buffers_gives_the_same_result(monkeypatch):
 def test_a_compilation_is_announced_and_a_cached_engine_is_not():
     said, entry = [], numba.njit(lambda: 1)
     with jit.on_compile(entry, lambda: said.append("compiling")):
-        engine.prepare([], said.append)
+        engine.prepare(engine.EVERY_LOOP, said.append)
         said.clear()
         entry(), entry()
-        engine.prepare([], said.append)
+        engine.prepare(engine.EVERY_LOOP, said.append)
     assert said == ["compiling"]
 
 

@@ -1,58 +1,71 @@
 """What sites do without a scheduler: share equally, or do nothing."""
 
+import math
+
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.schemes.parallel import firm_headroom, start_running
-from evsched.engine.site.state import Indices, Record, State
+from evsched.engine.records import Array, Numbers
+from evsched.engine.schemes.sharing import offer_lowest_rates, start_running, starting_rate, take
+from evsched.engine.schemes.state import Scheduler, Share
+from evsched.engine.site.limits import surplus
+from evsched.engine.site.state import Feeder, Node
 
 
 @kernel
-def share_equally(state: State, feeder: Record, order: Indices, count: int) -> int:
-    """Start every car whose lowest rate fits, then level the rates from the leaves up (max-min fairness)."""
+def share_equally(
+    nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, order: Numbers, count: int
+) -> int:
+    """Start every car whose lowest rate fits, then level the rates. Returns how many cars are running."""
+    offer_lowest_rates(nodes, scheduler, feeder, count)
     for number in order:
-        car = state.cars[number]
-        if not car.running and firm_headroom(state.nodes, car.node) >= car.low:
-            count = start_running(state, number, count)
-        car.offer, car.assured = car.high, car.low
-    nodes = state.nodes
-    for node in nodes[feeder.head : nodes[feeder.head].end]:
-        node.curtailed = 0.0
-    for top in range(nodes[feeder.head].end - 1, feeder.head - 1, -1):
-        node, below = nodes[top], 0
-        for number in state.lists[0, :count]:
-            if top <= state.cars[number].node < node.end:
-                state.lists[1, below] = number
-                below += 1
-        cars, room = state.lists[1, :below], node.capacity - node.curtailed
-        level = _highest_level(state, cars, room)
-        for number in cars:
-            state.cars[number].offer = _rate_at(state.cars[number], level)
-        if top != feeder.head and feeder.curtails:
-            nodes[node.parent].curtailed += node.curtailed + _use_surplus(state, cars, room - 2 * node.cable)
+        job, share = scheduler.jobs[number], scheduler.shares[number]
+        if not share.running and starting_rate(nodes, scheduler, feeder, job) > 0:
+            take(nodes, scheduler.slack, job.park, job.low)
+            count = start_running(nodes, scheduler, number, count)
+        share.offer, share.assured = job.high, job.low
+    _level(nodes, scheduler, feeder, scheduler.running[:count])
     return count
 
 
 @inlined
-def _use_surplus(state: State, below: Indices, surplus: float) -> float:
+def _level(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, running: Numbers) -> None:
+    """Cut the highest offers until they fit, cable by cable from the leaves up (max-min fairness)."""
+    for node in nodes[feeder.head : nodes[feeder.head].end]:
+        node.curtailed = 0.0
+    for top in range(nodes[feeder.head].end - 1, feeder.head - 1, -1):
+        node, count = nodes[top], 0
+        for number in running:
+            scheduler.chosen[count] = number
+            count += top <= scheduler.jobs[number].park < node.end
+        below, room = scheduler.chosen[:count], node.capacity - node.curtailed
+        level = _highest_level(scheduler.shares, below, room)
+        for number in below:
+            scheduler.shares[number].offer = _rate_at(scheduler.shares[number], level)
+        if top != feeder.head and feeder.curtails:
+            unused = _assure(scheduler.shares, below, surplus(node, room))
+            nodes[node.parent].curtailed += node.curtailed + unused
+
+
+@inlined
+def _assure(shares: Array[Share], below: Numbers, solar_surplus: float) -> float:
     """Assure the cars of the solar power that their cable cannot export, and return what is left of it."""
-    level = _highest_level(state, below, surplus)
+    level = _highest_level(shares, below, solar_surplus)
     for number in below:
-        car = state.cars[number]
-        car.assured = _rate_at(car, level)
-        surplus -= car.assured
-    return max(0.0, surplus)
+        shares[number].assured = _rate_at(shares[number], level)
+        solar_surplus -= shares[number].assured
+    return max(0.0, solar_surplus)
 
 
 @kernel
-def _highest_level(state: State, below: Indices, capacity: float) -> float:
+def _highest_level(shares: Array[Share], below: Numbers, capacity: float) -> float:
     """The highest common rate at which the cars fit into the capacity."""
-    if _total_at(state, below, np.inf) <= capacity:
-        return np.inf
+    if _total_at(shares, below, math.inf) <= capacity:
+        return math.inf
     fits, too_high = 0.0, capacity + 1
     while too_high - fits > 1:
         level = np.floor((fits + too_high) / 2)
-        if _total_at(state, below, level) <= capacity:
+        if _total_at(shares, below, level) <= capacity:
             fits = level
         else:
             too_high = level
@@ -60,21 +73,22 @@ def _highest_level(state: State, below: Indices, capacity: float) -> float:
 
 
 @inlined
-def _total_at(state: State, below: Indices, level: float) -> float:
+def _total_at(shares: Array[Share], below: Numbers, level: float) -> float:
     total = 0.0
     for number in below:
-        total += _rate_at(state.cars[number], level)
+        total += _rate_at(shares[number], level)
     return total
 
 
 @inlined
-def _rate_at(car: Record, level: float) -> float:
-    return float(max(car.assured, min(car.offer, level)))
+def _rate_at(share: Share, level: float) -> float:
+    return max(share.assured, min(share.offer, level))
 
 
 @inlined
-def ignore_limits(state: State, order: Indices) -> int:
+def ignore_limits(scheduler: Scheduler, order: Numbers) -> int:
+    """Run every car at its highest rate, and return how many they are."""
     for slot in range(len(order)):
-        state.lists[0, slot] = order[slot]
-        state.cars[order[slot]].offer = state.cars[order[slot]].high
+        scheduler.running[slot] = order[slot]
+        scheduler.shares[order[slot]].offer = scheduler.jobs[order[slot]].high
     return len(order)

@@ -1,58 +1,97 @@
-"""One car into or out of the load profile."""
+"""Putting one car's charging into the load profile, and taking it out again."""
 
 import math
 
 from evsched.engine.jit import inlined, kernel, lesser
-from evsched.engine.schemes.profile import add_piece, forget_notes, headroom, next_open, path_of, split, take
-from evsched.engine.site.state import INSTANT_S, NONE, NOTES_PER_PARK, Record, State
+from evsched.engine.records import INSTANT_S, NONE
+from evsched.engine.schemes.profile import (
+    add_piece,
+    forget_hints,
+    headroom,
+    link,
+    next_open,
+    path_of,
+    split,
+    take,
+)
+from evsched.engine.schemes.state import Job, Profile, Sheet
 
 
 @inlined
-def place(state: State, feeder: Record, car: Record) -> None:
-    """Charge a car as fast as it can: a started one from now, in place of its reservation."""
-    if car.started:
-        reserved_until_s = car.full_s
-        release(state, feeder, car)
-        charge(state, feeder, car, feeder.origin, -math.inf)
-        if car.full_s != reserved_until_s:
-            forget_notes(state)
+def place(profile: Profile, sheet: Sheet, job: Job) -> None:
+    """Plan a car as early and as fast as it can charge. A held car gives up its reservation first."""
+    if job.held:
+        reserved_until_s = job.full_s
+        release(profile, sheet, job)
+        _charge(profile, sheet, job, sheet.origin, slow_until_s=0.0)
+        if job.full_s != reserved_until_s:
+            forget_hints(sheet)
     else:
-        charge(state, feeder, car, _earliest_start(state, feeder, car), -math.inf)
+        _charge(profile, sheet, job, _earliest_start(profile, sheet, job), slow_until_s=0.0)
 
 
 @inlined
-def _earliest_start(state: State, feeder: Record, car: Record) -> int:
-    """The last car like this one noted how far it had to go, and the largest gap that it passed."""
-    note, points = state.notes[car.node, int(car.min_kw) % NOTES_PER_PARK], state.points
-    if note.profile != state.clock.profile or note.low != car.low:
-        note.profile, note.low, note.start, note.largest_gap = (
-            state.clock.profile,
-            car.low,
-            feeder.origin,
-            0.0,
-        )
-    too_large = car.need > note.largest_gap + 2 * car.high * INSTANT_S
-    start, largest_gap = _sweep(state, feeder, car, note.start if too_large else feeder.origin)
-    if points[start].time_s >= points[note.start].time_s:
-        note.start, note.largest_gap = start, max(largest_gap, note.largest_gap if too_large else 0.0)
+def reserve_lowest_rate(profile: Profile, sheet: Sheet, job: Job) -> float:
+    """Plan a held car at its lowest rate from now on. Returns the energy for which there was no room."""
+    return _charge(profile, sheet, job, sheet.origin, slow_until_s=math.inf)
+
+
+@inlined
+def reserve(profile: Profile, sheet: Sheet, job: Job) -> bool:
+    """Plan a held car as slowly as still fills it without a pause. Returns whether that is possible."""
+    missing = reserve_lowest_rate(profile, sheet, job)
+    return missing == 0 or _top_up(profile, sheet, job, missing)
+
+
+@inlined
+def release(profile: Profile, sheet: Sheet, job: Job) -> None:
+    """Take a car's plan out of the profile. Jumps that might now pass over free room are forgotten."""
+    path, points = path_of(profile, sheet, job), profile.points
+    at, number = sheet.origin, job.piece
+    while number != NONE:
+        piece = profile.pieces[number]
+        while at != piece.begin:
+            link(points[at], points[at].after)
+            at = points[at].after
+        while at != piece.end:
+            take(path, at, -piece.rate, -path.low)
+            link(points[at], points[at].after)
+            at = points[at].after
+        number = piece.after
+
+
+@inlined
+def _earliest_start(profile: Profile, sheet: Sheet, job: Job) -> int:
+    """The first point from which a waiting car can charge until it is full.
+
+    The last car with the same park and lowest rate left a hint: where it started, and the largest gap that it
+    passed. A car that needs more than that gap holds can skip to there.
+    """
+    hint, points = profile.hints[job.park][job.hint], profile.points
+    if hint.version != sheet.version or hint.low != job.low:
+        hint.version, hint.low, hint.start, hint.largest_gap = sheet.version, job.low, sheet.origin, 0.0
+    too_large = job.need > hint.largest_gap + 2 * job.high * INSTANT_S
+    start, largest_gap = _first_fit(profile, sheet, job, hint.start if too_large else sheet.origin)
+    if points[start].time_s >= points[hint.start].time_s:
+        hint.start, hint.largest_gap = start, max(largest_gap, hint.largest_gap if too_large else 0.0)
     return start
 
 
 @inlined
-def _sweep(state: State, feeder: Record, car: Record, start: int) -> tuple[int, float]:
+def _first_fit(profile: Profile, sheet: Sheet, job: Job, start: int) -> tuple[int, float]:
     """The first start from here on that fills the car, and the most energy that a gap before it holds.
 
-    One pass does: if a start runs into a block, so does every later start before that block.
+    One pass is enough: if a start runs into a stretch without room, so does every later start before it.
     """
-    path, points = path_of(state, feeder, car), state.points
-    at, need, gap, largest_gap = start, car.need, 0.0, 0.0
+    path, points = path_of(profile, sheet, job), profile.points
+    at, need, gap, largest_gap = start, job.need, 0.0, 0.0
     while True:
         room = headroom(path, at)
         if room < path.low:
-            at = start = next_open(state, at)
-            need, gap, largest_gap = car.need, 0.0, gap if gap > largest_gap else largest_gap
+            start = next_open(points, sheet.lowest, at)
+            at, need, gap, largest_gap = start, job.need, 0.0, gap if gap > largest_gap else largest_gap
             continue
-        rate, after = lesser(car.high, room), points[at].after
+        rate, after = lesser(job.high, room), points[at].after
         duration_s = points[after].time_s - points[at].time_s
         need -= rate * duration_s
         if need <= rate * INSTANT_S:
@@ -61,74 +100,51 @@ def _sweep(state: State, feeder: Record, car: Record, start: int) -> tuple[int, 
 
 
 @inlined
-def charge(state: State, feeder: Record, car: Record, at: int, fast_from_s: float) -> float:
-    """Plan a car from a point on: at its lowest rate, and from `fast_from_s` as fast as it can.
+def _charge(profile: Profile, sheet: Sheet, job: Job, at: int, slow_until_s: float) -> float:
+    """Plan a car from a point on: at its lowest rate until `slow_until_s`, and then as fast as it can.
 
     It stops when the car is full or no longer fits, and returns the energy that is then missing.
     """
-    path, points = path_of(state, feeder, car), state.points
-    need: float = car.need
-    high, piece, piece_rate = car.high, NONE, 0.0
-    car.piece = NONE
+    path, points = path_of(profile, sheet, job), profile.points
+    need, high, piece, piece_rate = job.need, job.high, NONE, 0.0
+    job.piece = NONE
     while need > 0:
         begin_s, after = points[at].time_s, points[at].after
-        rate = lesser(high if begin_s >= fast_from_s else path.low, headroom(path, at))
+        rate = lesser(high if begin_s >= slow_until_s else path.low, headroom(path, at))
         if rate < path.low:
             break
         if rate != piece_rate:
-            piece, piece_rate = add_piece(state, feeder, car, piece, at, rate), rate
+            piece, piece_rate = add_piece(profile, sheet, job, piece, at, rate), rate
         left = need - rate * (points[after].time_s - begin_s)
         if left <= rate * INSTANT_S:
             if left < -rate * INSTANT_S:
-                after = split(state, feeder, at, begin_s + need / rate)
+                after = split(profile, sheet, at, begin_s + need / rate)
             left = 0.0
         take(path, at, rate, path.low)
         at, need = after, left
     if piece != NONE:
-        state.pieces[piece].end = at
-    car.full_s = points[at].time_s
+        profile.pieces[piece].end = at
+    job.full_s = points[at].time_s
     return need
 
 
-@inlined
-def release(state: State, feeder: Record, car: Record) -> None:
-    """Take a car's plan out of the profile. Jumps that might now pass over free room are forgotten."""
-    path, points = path_of(state, feeder, car), state.points
-    at, number = feeder.origin, car.piece
-    while number != NONE:
-        piece = state.pieces[number]
-        while at != piece.begin:
-            points[at].skip = at = points[at].after
-        while at != piece.end:
-            take(path, at, -piece.rate, -path.low)
-            points[at].skip = at = points[at].after
-        number = piece.after
-
-
-@inlined
-def reserve(state: State, feeder: Record, car: Record) -> bool:
-    """Reserve for a started car as late and as low as is possible without a pause; False if nothing is."""
-    missing = charge(state, feeder, car, feeder.origin, math.inf)
-    return missing == 0 or _top_up(state, feeder, car, missing)
-
-
 @kernel
-def _top_up(state: State, feeder: Record, car: Record, missing: float) -> bool:
-    """Add the missing energy at the end of a reservation that ran into a block."""
-    release(state, feeder, car)
-    path, points = path_of(state, feeder, car), state.points
-    spare, at = -missing, feeder.origin
-    while points[at].time_s < car.full_s:
+def _top_up(profile: Profile, sheet: Sheet, job: Job, missing: float) -> bool:
+    """Add the missing energy at the end of a reservation that ran out of room. Returns whether it fits."""
+    release(profile, sheet, job)
+    path, points = path_of(profile, sheet, job), profile.points
+    spare, at = -missing, sheet.origin
+    while points[at].time_s < job.full_s:
         after = points[at].after
-        spare += (lesser(car.high, headroom(path, at)) - car.low) * (points[after].time_s - points[at].time_s)
+        spare += (lesser(job.high, headroom(path, at)) - job.low) * (points[after].time_s - points[at].time_s)
         at = after
-    if spare < -car.low * INSTANT_S / 2:
+    if spare < -job.low * INSTANT_S / 2:
         return False
     # Stay low for as long as the energy to spare allows.
-    at = feeder.origin
-    while spare > 0 and points[at].time_s < car.full_s:
-        extra, after = lesser(car.high, headroom(path, at)) - car.low, points[at].after
+    at = sheet.origin
+    while spare > 0 and points[at].time_s < job.full_s:
+        extra, after = lesser(job.high, headroom(path, at)) - job.low, points[at].after
         forgone = extra * (points[after].time_s - points[at].time_s)
-        at = after if forgone <= spare else split(state, feeder, at, points[at].time_s + spare / extra)
+        at = after if forgone <= spare else split(profile, sheet, at, points[at].time_s + spare / extra)
         spare -= forgone
-    return charge(state, feeder, car, feeder.origin, points[at].time_s) == 0
+    return _charge(profile, sheet, job, sheet.origin, points[at].time_s) == 0

@@ -5,10 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.site.state import KWH, Indices, Record, State
+from evsched.engine.records import KWH, Array, Numbers
+from evsched.engine.schemes.state import Queue, Scheduler
+from evsched.engine.site.state import Site, Stay
 from evsched.model.rules import RULES, Car
 from evsched.model.strategy import Strategy
-from evsched.model.units import Floats
 
 # The key of a car, now, under the rule with this code.
 KeyOf = Callable[[int, Car, float], float]
@@ -39,60 +40,58 @@ _built_in_key = choose_among([inlined(rule.key) for rule in RULES.values()], 0)
 
 
 @inlined
-def key_of(state: State, number: int, rule: int, user_key: KeyOf) -> float:
-    car, clock = state.cars[number], state.clock
-    node = state.nodes[car.node]
-    remaining_kwh = car.need / KWH if car.started else car.energy_kwh
+def key_of(site: Site, scheduler: Scheduler, number: int, rule: int, user_key: KeyOf) -> float:
+    """A car's key under the rule with this code."""
+    car, job, started = site.cars[number], scheduler.jobs[number], site.stays[number].started
     seen = Car(
         car.arrival_s,
         car.due_s,
         car.energy_kwh,
-        remaining_kwh,
+        job.need / KWH if started else car.energy_kwh,
         car.min_kw,
         car.max_kw,
-        car.started,
-        state.feeders[node.feeder].occupancy,
-        node.overdue_s,
+        started,
+        scheduler.queues[site.nodes[job.park].feeder].occupancy,
+        scheduler.backlogs[job.park].time_s,
     )
     if rule < BUILT_IN:
         # Rounded, so that keys which tie in exact arithmetic tie here too.
-        key: float = np.rint(_built_in_key(rule, seen, clock.now) * 1e6)
+        key: float = np.rint(_built_in_key(rule, seen, site.clock.now) * 1e6)
         return key
-    clock.keyed_car, clock.keyed_rule = number, rule
-    key = user_key(rule, seen, clock.now)
+    scheduler.keying.car, scheduler.keying.rule = number, rule
+    key = user_key(rule, seen, site.clock.now)
     if np.isnan(key):
         raise BadKeyError
     return key
 
 
 @kernel
-def sort_queue(state: State, feeder: Record, row: int, rule: int, user_key: KeyOf) -> None:
-    """Put one of the feeder's queues in order. Ties go to the earlier arrival, which has the lower number."""
-    queue = state.queues[row, feeder.queue_from : feeder.queue_to]
-    keys = state.keys[row, feeder.queue_from : feeder.queue_to]
-    for slot in range(len(queue)):
-        _insert(queue, keys, slot, key_of(state, queue[slot], rule, user_key))
-    if state.settings.started_first:
-        _move_started_forward(state, queue)
+def sort_queue(site: Site, scheduler: Scheduler, queue: Queue, row: int, rule: int, user_key: KeyOf) -> None:
+    """Put one of a queue's two orders right. Ties go to the earlier arrival, which has the lower number."""
+    order, keys = scheduler.orders[row][queue.begin : queue.end], scheduler.keys[row][queue.begin : queue.end]
+    for slot in range(len(order)):
+        _insert(order, keys, slot, key_of(site, scheduler, order[slot], rule, user_key))
+    if scheduler.settings.started_first:
+        _move_started_forward(site.stays, order)
 
 
 @inlined
-def _insert(queue: Indices, keys: Floats, slot: int, key: float) -> None:
+def _insert(order: Numbers, keys: Array[float], slot: int, key: float) -> None:
     """A step of insertion sort, which is the fastest here: a queue hardly changes between updates."""
-    number = queue[slot]
-    while slot > 0 and (key < keys[slot - 1] or (key == keys[slot - 1] and number < queue[slot - 1])):
-        queue[slot], keys[slot] = queue[slot - 1], keys[slot - 1]
+    number = order[slot]
+    while slot > 0 and (key < keys[slot - 1] or (key == keys[slot - 1] and number < order[slot - 1])):
+        order[slot], keys[slot] = order[slot - 1], keys[slot - 1]
         slot -= 1
-    queue[slot], keys[slot] = number, key
+    order[slot], keys[slot] = number, key
 
 
 @inlined
-def _move_started_forward(state: State, queue: Indices) -> None:
+def _move_started_forward(stays: Array[Stay], order: Numbers) -> None:
     started = 0
-    for slot in range(len(queue)):
-        number = queue[slot]
-        if state.cars[number].started:
+    for slot in range(len(order)):
+        number = order[slot]
+        if stays[number].started:
             for behind in range(slot, started, -1):
-                queue[behind] = queue[behind - 1]
-            queue[started] = number
+                order[behind] = order[behind - 1]
+            order[started] = number
             started += 1

@@ -6,46 +6,45 @@ Points keep their numbers while others are inserted, so that the pieces of a pla
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from evsched.engine.jit import inlined, kernel, lesser
-from evsched.engine.site.limits import curtailed_headroom, select_limits
-from evsched.engine.site.state import FIRST, NONE, Indices, OutOfRoomError, Record, Records, State
-from evsched.model.units import Floats
+from evsched.engine.jit import inlined, lesser
+from evsched.engine.records import NONE, Array, OutOfRoomError
+from evsched.engine.schemes.columns import select_limits
+from evsched.engine.schemes.state import Job, Point, Profile, Sheet
+from evsched.engine.site.limits import curtailed_headroom
+from evsched.engine.site.state import Node
 
 
 class Path(NamedTuple):
     """A feeder's profile as one car sees it: the limits between its park and the source."""
 
-    points: Records
-    slack: Floats
+    points: Array[Point]
+    slack: Array[float]
     width: int
-    columns: Indices
+    columns: Array[int]
     power_limits: int
     all_limits: int
     low: float
-    nodes: Records
+    curtails: bool
+    nodes: Array[Node]
     park: int
     head: int
-    curtails: bool
 
 
 @inlined
-def path_of(state: State, feeder: Record, car: Record) -> Path:
-    node = state.nodes[car.node]
-    columns = state.columns[car.node]
+def path_of(profile: Profile, sheet: Sheet, job: Job) -> Path:
+    route = profile.routes[job.park]
     return Path(
-        state.points,
-        state.slack,
-        feeder.width,
-        columns,
-        node.power_limits,
-        node.all_limits,
-        car.low,
-        state.nodes,
-        car.node,
-        feeder.head,
-        feeder.curtails,
+        profile.points,
+        profile.slack,
+        sheet.width,
+        profile.columns[job.park],
+        route.power_limits,
+        route.all_limits,
+        job.low,
+        sheet.curtails,
+        profile.nodes,
+        job.park,
+        sheet.head,
     )
 
 
@@ -76,144 +75,81 @@ def take(path: Path, at: int, rate: float, firm: float) -> None:
 
 
 @inlined
-def forget_notes(state: State) -> None:
-    """What earlier cars found out about the profile holds only while it fills up."""
-    state.clock.profile += 1
+def forget_hints(sheet: Sheet) -> None:
+    """Discard what earlier cars found out about the profile. It holds only while the profile fills up."""
+    sheet.version += 1
 
 
 @inlined
-def clear(state: State, feeder: Record) -> None:
+def link(point: Point, after: int) -> None:
+    """Make `after` the next point, with no jump beyond it."""
+    point.after = after
+    point.skip = after
+
+
+@inlined
+def clear(profile: Profile, sheet: Sheet, now: float, curtails: bool) -> None:
     """Forget the feeder's plan, and leave one stretch from now to infinity."""
-    select_limits(state, feeder)
-    forget_notes(state)
-    origin = state.points[feeder.origin]
-    origin.time_s = state.clock.now
-    origin.after = origin.skip = feeder.origin + 1
-    state.points[origin.after].time_s = math.inf
-    feeder.points_to, feeder.pieces_to = feeder.origin + 2, feeder.pieces_from
-    if feeder.points_to * feeder.width > len(state.slack):
+    sheet.curtails = curtails
+    select_limits(profile, sheet)
+    forget_hints(sheet)
+    origin = profile.points[sheet.origin]
+    origin.time_s = now
+    link(origin, sheet.origin + 1)
+    profile.points[origin.after].time_s = math.inf
+    sheet.points_to, sheet.pieces_to = sheet.origin + 2, sheet.pieces_from
+    if sheet.points_to * sheet.width > len(profile.slack):
         raise OutOfRoomError
-    _fill_origin(state, feeder)
+    fill_origin(profile, sheet)
 
 
 @inlined
-def _fill_origin(state: State, feeder: Record) -> None:
-    origin, head = state.points[feeder.origin], state.nodes[feeder.head]
-    origin.power, origin.firm = head.capacity, head.cable
-    for column in range(feeder.width):
-        state.slack[feeder.origin * feeder.width + column] = state.capacities[column]
+def fill_origin(profile: Profile, sheet: Sheet) -> None:
+    """Give the first point the slack of an empty profile."""
+    origin, head = profile.points[sheet.origin], profile.nodes[sheet.head]
+    origin.power, origin.firm = head.capacity, head.firm
+    for column in range(sheet.width):
+        profile.slack[sheet.origin * sheet.width + column] = profile.capacities[column]
 
 
 @inlined
-def split(state: State, feeder: Record, at: int, time_s: float) -> int:
-    """Insert a point after `at`, with the same slack."""
-    new: int = feeder.points_to
-    width = feeder.width
-    if new == feeder.points_end or (new + 1) * width > len(state.slack):
+def split(profile: Profile, sheet: Sheet, at: int, time_s: float) -> int:
+    """Insert a point after `at`, with the same slack, and return it."""
+    new, width = sheet.points_to, sheet.width
+    if new == sheet.points_end or (new + 1) * width > len(profile.slack):
         raise OutOfRoomError
-    feeder.points_to += 1
-    before, point = state.points[at], state.points[new]
+    sheet.points_to += 1
+    before, point = profile.points[at], profile.points[new]
     point.time_s, point.power, point.firm = time_s, before.power, before.firm
     point.after, point.skip = before.after, before.skip
-    before.after = before.skip = new
-    source, target = state.slack[at * width :], state.slack[new * width :]
+    link(before, new)
+    source, target = profile.slack[at * width :], profile.slack[new * width :]
     for column in range(width):
         target[column] = source[column]
     return new
 
 
 @inlined
-def add_piece(state: State, feeder: Record, car: Record, last: int, begin: int, rate: float) -> int:
-    """Continue the car's plan after its piece `last`, or begin it if that is NONE."""
-    new: int = feeder.pieces_to
-    if new == feeder.pieces_end:
+def add_piece(profile: Profile, sheet: Sheet, job: Job, last: int, begin: int, rate: float) -> int:
+    """Continue the car's plan after its piece `last`, or begin it if that is NONE. Returns the new piece."""
+    new = sheet.pieces_to
+    if new == sheet.pieces_end:
         raise OutOfRoomError
-    feeder.pieces_to += 1
-    piece = state.pieces[new]
-    piece.rate, piece.begin, piece.after = rate, begin, NONE
+    sheet.pieces_to += 1
+    piece = profile.pieces[new]
+    piece.rate, piece.begin, piece.begin_s, piece.after = rate, begin, profile.points[begin].time_s, NONE
     if last == NONE:
-        car.piece, car.start_s = new, state.points[begin].time_s
+        job.piece, job.start_s = new, piece.begin_s
     else:
-        state.pieces[last].end, state.pieces[last].after = begin, new
+        profile.pieces[last].end, profile.pieces[last].after = begin, new
     return new
 
 
 @inlined
-def next_open(state: State, at: int) -> int:
+def next_open(points: Array[Point], lowest: float, at: int) -> int:
     """The first point after `at` where the head has room for any car. Later searches jump straight to it."""
-    points, lowest = state.points, state.settings.lowest
-    ahead: int = points[at].skip
+    ahead = points[at].skip
     while lesser(points[ahead].power, points[ahead].firm) < lowest:
         ahead = points[ahead].skip
     points[at].skip = ahead
     return ahead
-
-
-@inlined
-def keep_points(state: State, feeder: Record) -> None:
-    """Remember the order of the points, for `rebuild`."""
-    at = feeder.origin
-    while at != feeder.origin + 1:
-        point = state.points[at]
-        at = point.kept_after = point.after
-
-
-@kernel
-def rebuild(state: State, feeder: Record) -> None:
-    """The profile of the kept plan without the removed cars.
-
-    Every piece leaves a step at each of its ends, and one pass adds the steps up. That is far less work than
-    taking the removed cars out stretch by stretch, and it drops the points that only they needed.
-    """
-    select_limits(state, feeder)
-    forget_notes(state)
-    _wipe(state, feeder)
-    _fill_origin(state, feeder)
-    for number in state.queues[FIRST, feeder.queue_from : feeder.queue_to]:
-        car = state.cars[number]
-        if not car.removed:
-            _leave_steps(state, path_of(state, feeder, car), car.piece)
-    _add_up_steps(state, feeder)
-
-
-@inlined
-def _wipe(state: State, feeder: Record) -> None:
-    at, width = feeder.origin, feeder.width
-    while at != feeder.origin + 1:
-        point = state.points[at]
-        point.power, point.firm, point.used = 0.0, 0.0, False
-        row = state.slack[at * width :]
-        for column in range(width):
-            row[column] = 0.0
-        at = point.kept_after
-
-
-@inlined
-def _leave_steps(state: State, path: Path, first_piece: int) -> None:
-    piece = state.pieces[first_piece]
-    take(path, piece.begin, piece.rate, path.low)
-    state.points[piece.begin].used = True
-    while piece.after != NONE:
-        following = state.pieces[piece.after]
-        take(path, piece.end, following.rate - piece.rate, 0.0)
-        state.points[piece.end].used = True
-        piece = following
-    take(path, piece.end, -piece.rate, -path.low)
-    state.points[piece.end].used = True
-
-
-@inlined
-def _add_up_steps(state: State, feeder: Record) -> None:
-    points, width, infinity = state.points, feeder.width, np.uint32(feeder.origin + 1)
-    last, at = feeder.origin, points[feeder.origin].kept_after
-    while at != infinity:
-        point, before = points[at], points[last]
-        if point.used:
-            point.power += before.power
-            point.firm += before.firm
-            source, target = state.slack[last * width :], state.slack[at * width :]
-            for column in range(width):
-                target[column] += source[column]
-            before.after = before.skip = last = at
-        at = point.kept_after
-    points[last].after = points[last].skip = infinity

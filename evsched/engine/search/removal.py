@@ -5,39 +5,42 @@ import math
 from numpy.random import Generator
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.site.state import NONE, Indices, Record, Records, State
+from evsched.engine.records import NONE, Array, Numbers
+from evsched.engine.schemes.state import Job
+from evsched.engine.search.state import Planner, Trial
+from evsched.engine.site.state import Piece
 
 
 @kernel
-def choose_removed(state: State, pool: Indices, rng: Generator) -> int:
+def choose_removed(planner: Planner, pool: Numbers, now: float, rng: Generator) -> int:
     """Move the cars to remove to the front of `pool`, and return how many they are."""
-    settings = state.settings
-    wanted = max(1, round(settings.removal * len(pool)))
-    uniform = min(wanted, max(1, round(settings.cluster * len(pool))))
+    tuning = planner.tuning
+    wanted = max(1, round(tuning.removal * len(pool)))
+    uniform = min(wanted, max(1, round(tuning.cluster * len(pool))))
     weighed = 0  # the weights are up to date with this many removed cars
     for count in range(wanted):
         slot = NONE
-        if count >= uniform and weighed == 0 and not settings.idealized:
-            slot = _try_adjacent_pairs(state.cars, pool, count, rng)
+        if count >= uniform and weighed == 0 and not tuning.idealized:
+            slot = _try_adjacent_pairs(planner.scheduler.jobs, pool, count, rng)
         if count >= uniform and slot == NONE:
-            slot = _draw_by_weight(
-                pool, state.cars, count, _weigh(state, pool, weighed, count) * rng.random()
-            )
+            total = _weigh(planner, pool, weighed, count, now)
+            slot = _draw_by_weight(planner.trials, pool, count, total * rng.random())
             weighed = count
         if slot == NONE:
             slot = count + int(rng.random() * (len(pool) - count))
         pool[count], pool[slot] = pool[slot], pool[count]
-    return int(wanted)
+    return wanted
 
 
 @inlined
-def _adjacent(one: Record, other: Record) -> bool:
+def _adjacent(one: Job, other: Job) -> bool:
+    """Whether two cars are planned at the same time, in the same park or in adjacent ones."""
     overlap = (one.start_s < other.full_s) & (other.start_s < one.full_s)
-    return bool(overlap & (one.left < other.right) & (other.left < one.right))
+    return overlap & (one.near_from < other.near_to) & (other.near_from < one.near_to)
 
 
 @inlined
-def _try_adjacent_pairs(cars: Records, pool: Indices, count: int, rng: Generator) -> int:
+def _try_adjacent_pairs(jobs: Array[Job], pool: Numbers, count: int, rng: Generator) -> int:
     """nAdjacent without weights: draw pairs of a removed and another car until one is adjacent.
 
     Each car is then drawn in proportion to its removed neighbours. NONE if such pairs are too rare.
@@ -46,53 +49,55 @@ def _try_adjacent_pairs(cars: Records, pool: Indices, count: int, rng: Generator
         draw = rng.random() * count
         removed = int(draw)
         slot = count + int((draw - removed) * (len(pool) - count))
-        if _adjacent(cars[pool[removed]], cars[pool[slot]]):
+        if _adjacent(jobs[pool[removed]], jobs[pool[slot]]):
             return slot
     return NONE
 
 
 @inlined
-def _weigh(state: State, pool: Indices, weighed: int, count: int) -> float:
+def _weigh(planner: Planner, pool: Numbers, weighed: int, count: int, now: float) -> float:
     """Add what the newly removed cars contribute to the others' weights; return the sum of these."""
-    total = 0.0
+    jobs, pieces, total = planner.scheduler.jobs, planner.profile.pieces, 0.0
     for number in pool[count:]:
-        car = state.cars[number]
+        trial = planner.trials[number]
         if weighed == 0:
-            car.weight = 0.0
+            trial.weight = 0.0
         for removed in pool[weighed:count]:
-            if _adjacent(car, state.cars[removed]):
-                car.weight += _idealized_saving(state, number, removed) if state.settings.idealized else 1.0
-        total += car.weight
+            if _adjacent(jobs[number], jobs[removed]):
+                trial.weight += (
+                    _saving(jobs, pieces, number, removed, now) if planner.tuning.idealized else 1.0
+                )
+        total += trial.weight
     return total
 
 
 @inlined
-def _draw_by_weight(pool: Indices, cars: Records, count: int, mark: float) -> int:
+def _draw_by_weight(trials: Array[Trial], pool: Numbers, count: int, mark: float) -> int:
     for slot in range(count, len(pool)):
-        mark -= cars[pool[slot]].weight
+        mark -= trials[pool[slot]].weight
         if mark < 0:
             return slot
     return NONE
 
 
 @inlined
-def _idealized_saving(state: State, one: int, other: int) -> float:
+def _saving(jobs: Array[Job], pieces: Array[Piece], one: int, other: int, now: float) -> float:
     """The delay that the car due first would save if it had the planned power of both."""
-    if (state.cars[other].due_s, other) < (state.cars[one].due_s, one):
+    if (jobs[other].due_s, other) < (jobs[one].due_s, one):
         one, other = other, one
-    urgent = state.cars[one]
+    urgent = jobs[one]
     if urgent.full_s <= urgent.due_s:
         return 0.0
-    together_s = _filled_together(state, urgent.need, urgent.piece, state.cars[other].piece)
-    return float(max(0.0, urgent.full_s - max(together_s, urgent.due_s)))
+    return max(0.0, urgent.full_s - max(_filled_together(pieces, urgent, jobs[other], now), urgent.due_s))
 
 
 @kernel
-def _filled_together(state: State, need: float, piece: int, other_piece: int) -> float:
-    time_s: float = state.clock.now
+def _filled_together(pieces: Array[Piece], job: Job, other: Job, time_s: float) -> float:
+    """When the planned power of both cars, from this time on, would have filled the first."""
+    need, piece, other_piece = job.need, job.piece, other.piece
     while piece != NONE:
-        rate, until_s, piece_then = _stretch(state, piece, time_s)
-        other_rate, other_until_s, other_then = _stretch(state, other_piece, time_s)
+        rate, until_s, piece_then = _stretch(pieces, job, piece, time_s)
+        other_rate, other_until_s, other_then = _stretch(pieces, other, other_piece, time_s)
         end_s = min(until_s, other_until_s)
         if (rate + other_rate) * (end_s - time_s) > need:
             return time_s + need / (rate + other_rate)
@@ -104,11 +109,11 @@ def _filled_together(state: State, need: float, piece: int, other_piece: int) ->
 
 
 @inlined
-def _stretch(state: State, number: int, time_s: float) -> tuple[float, float, int]:
+def _stretch(pieces: Array[Piece], job: Job, number: int, time_s: float) -> tuple[float, float, int]:
     """A plan's rate at this time, until when it holds, and the piece that comes then."""
     if number == NONE:
         return 0.0, math.inf, NONE
-    piece = state.pieces[number]
-    if time_s < state.points[piece.begin].time_s:
-        return 0.0, state.points[piece.begin].time_s, number
-    return piece.rate, state.points[piece.end].time_s, piece.after
+    piece = pieces[number]
+    if time_s < piece.begin_s:
+        return 0.0, piece.begin_s, number
+    return piece.rate, job.full_s if piece.after == NONE else pieces[piece.after].begin_s, piece.after

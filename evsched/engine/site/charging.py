@@ -1,105 +1,132 @@
-"""What really happens: cars join a queue, change their rates as planned, and finish."""
+"""Charging: cars plug in, change their rates as the strategy says, and finish.
+
+A strategy gives a feeder's cars either rates, by `charge_at`, or plans, by `follow_plan`. It calls
+`drop_orders` before and `confirm_orders` after.
+"""
 
 import math
 
-from evsched.engine.jit import inlined, kernel
+from evsched.engine.jit import inlined, kernel, lesser
+from evsched.engine.records import INSTANT_S, NONE, OutOfRoomError
 from evsched.engine.site.meter import meter_changes
 from evsched.engine.site.parking import free_place_at, take_place
-from evsched.engine.site.state import FIRST, INSTANT_S, NONE, SECOND, Indices, OutOfRoomError, Record, State
+from evsched.engine.site.state import Feeder, Site, Stay
 
 
 @inlined
-def admit(state: State, number: int, park: int) -> None:
-    """Park a car. It waits, with no plan, at the end of its feeder's queues."""
-    car, node = state.cars[number], state.nodes[park]
-    feeder = state.feeders[node.feeder]
-    take_place(node)
-    car.node, car.need, car.piece, car.full_s = park, car.remaining, NONE, math.inf
-    car.left = park if state.settings.lineage else feeder.head
-    car.right = state.nodes[car.left].end
-    if car.remaining <= 4 * INSTANT_S * car.high:
-        car.began_s = car.finished_s = car.arrival_s
-        car.missing_at_due = 0.0
-        free_place_at(state, node, car.due_s)
+def admit(site: Site, number: int, park: int) -> None:
+    """Park a car. It waits until the strategy gives it a rate or a plan."""
+    car, stay = site.cars[number], site.stays[number]
+    take_place(site.nodes[park])
+    stay.park = park
+    _count_in(site, number, 1)
+    if stay.remaining <= 4 * INSTANT_S * car.high:
+        stay.start_s = car.arrival_s
+        _finish(site, number, car.arrival_s)
+
+
+@inlined
+def remaining_at(stay: Stay, time_s: float) -> float:
+    """The energy that a car needs at this time, if its rate stays as it is."""
+    return stay.remaining - stay.rate * (time_s - stay.since_s)
+
+
+@inlined
+def drop_orders(feeder: Feeder) -> None:
+    """Forget which of the feeder's cars have rates or plans."""
+    feeder.active_to = feeder.active_from
+    feeder.next_full_s = math.inf
+
+
+@inlined
+def charge_at(site: Site, feeder: Feeder, number: int, rate: float) -> None:
+    """Charge a car at this rate from now on."""
+    stay, now = site.stays[number], site.clock.now
+    if rate != stay.rate:
+        set_rate(site, number, rate, now)
+        stay.full_s = now + max(0.0, stay.remaining) / rate
+    _activate(site, feeder, number)
+
+
+@inlined
+def follow_plan(site: Site, feeder: Feeder, number: int, piece: int, full_s: float) -> None:
+    """Charge a car as a chain of pieces says. With NONE it waits."""
+    stay = site.stays[number]
+    stay.piece, stay.full_s = piece, full_s
+    if piece != NONE:
+        _activate(site, feeder, number)
+
+
+@inlined
+def confirm_orders(site: Site) -> None:
+    """Let the meters see the new rates."""
+    meter_changes(site)
+
+
+@inlined
+def _activate(site: Site, feeder: Feeder, number: int) -> None:
+    site.active[feeder.active_to] = number
+    feeder.active_to += 1
+    feeder.next_full_s = lesser(feeder.next_full_s, site.stays[number].full_s)
+
+
+@inlined
+def set_rate(site: Site, number: int, rate: float, time_s: float) -> None:
+    """Change a car's rate at this time, and log that."""
+    stay, clock = site.stays[number], site.clock
+    if rate == stay.rate:
         return
-    state.queues[FIRST, feeder.queue_to] = state.queues[SECOND, feeder.queue_to] = number
-    feeder.queue_to += 1
-    _count_in(state, car, 1)
-
-
-@inlined
-def _count_in(state: State, car: Record, sign: int) -> None:
-    if state.settings.window_start_s <= car.arrival_s < state.settings.window_end_s:
-        state.clock.unfinished += sign
-    state.nodes[car.node].unfinished += sign
-    above = car.node
-    while above != NONE:
-        state.nodes[above].demand += sign * car.high
-        above = state.nodes[above].parent
-
-
-@inlined
-def set_rate(state: State, number: int, rate: float, time_s: float) -> None:
-    car, clock = state.cars[number], state.clock
-    if rate == car.rate:
-        return
-    if not car.started:
-        car.started, car.began_s = True, time_s
-    car.remaining -= car.rate * (time_s - car.since_s)
-    car.missing_at_due -= car.rate * max(0.0, min(time_s, car.due_s) - car.since_s)
-    if clock.changes == len(state.changes):
+    if not stay.started:
+        stay.started, stay.start_s = True, time_s
+    stay.remaining = remaining_at(stay, time_s)
+    stay.missing_at_due -= stay.rate * max(0.0, min(time_s, site.cars[number].due_s) - stay.since_s)
+    if clock.logged == len(site.log):
         raise OutOfRoomError
-    change = state.changes[clock.changes]
-    change.time_s, change.rate, change.step, change.car = time_s, rate, rate - car.rate, number
-    clock.changes += 1
-    car.rate, car.since_s = rate, time_s
+    change = site.log[clock.logged]
+    change.time_s, change.rate, change.step, change.car = time_s, rate, rate - stay.rate, number
+    clock.logged += 1
+    stay.rate, stay.since_s = rate, time_s
 
 
 @kernel
-def carry_out(state: State, feeder: Record) -> None:
-    """Follow the feeder's plan up to now. What is planned to begin at this very instant has not begun."""
-    now, cars = state.clock.now, state.cars
-    queue = state.queues[FIRST, feeder.queue_from : feeder.queue_to]
-    next_full_s, finished = math.inf, 0
-    for number in queue:
-        car = cars[number]
-        while car.piece != NONE:
-            piece = state.pieces[car.piece]
-            begin_s = state.points[piece.begin].time_s
-            if begin_s >= now - INSTANT_S and car.full_s > now + INSTANT_S:
-                break
-            set_rate(state, number, piece.rate, min(begin_s, now))
-            car.piece = piece.after
-        if car.full_s <= now + INSTANT_S:
-            _finish(state, number, min(car.full_s, now))
-            finished += 1
+def carry_out(site: Site, feeder: Feeder) -> None:
+    """Follow the feeder's plans up to now. What is planned to begin at this very instant has not begun."""
+    now = site.clock.now
+    active = site.active[feeder.active_from : feeder.active_to]
+    drop_orders(feeder)
+    for number in active:
+        stay = site.stays[number]
+        is_full = stay.full_s <= now + INSTANT_S
+        while stay.piece != NONE and (is_full or site.pieces[stay.piece].begin_s < now - INSTANT_S):
+            piece = site.pieces[stay.piece]
+            set_rate(site, number, piece.rate, min(piece.begin_s, now))
+            stay.piece = piece.after
+        if is_full:
+            _finish(site, number, min(stay.full_s, now))
         else:
-            next_full_s = min(next_full_s, car.full_s)
-            if car.started:
-                car.need = max(1.0, car.remaining - car.rate * (now - car.since_s))
-    feeder.next_full_s = next_full_s
-    if finished:
-        _drop_finished(state, queue)
-        if state.settings.searches:
-            _drop_finished(state, state.queues[SECOND, feeder.queue_from : feeder.queue_to])
-        feeder.queue_to -= finished
-    meter_changes(state)
+            _activate(site, feeder, number)
+    meter_changes(site)
+
+
+@kernel
+def _finish(site: Site, number: int, time_s: float) -> None:
+    stay, due_s = site.stays[number], site.cars[number].due_s
+    set_rate(site, number, 0.0, time_s)
+    stay.over, stay.finish_s = True, time_s
+    if time_s <= due_s + INSTANT_S:
+        stay.missing_at_due = 0.0
+    free_place_at(site.leaving, site.nodes[stay.park], max(time_s, due_s))
+    _count_in(site, number, -1)
 
 
 @inlined
-def _finish(state: State, number: int, time_s: float) -> None:
-    car = state.cars[number]
-    set_rate(state, number, 0.0, time_s)
-    car.finished_s = time_s
-    if time_s <= car.due_s + INSTANT_S:
-        car.missing_at_due = 0.0
-    free_place_at(state, state.nodes[car.node], max(time_s, car.due_s))
-    _count_in(state, car, -1)
-
-
-@inlined
-def _drop_finished(state: State, queue: Indices) -> None:
-    kept = 0
-    for number in queue:
-        queue[kept] = number
-        kept += math.isnan(state.cars[number].finished_s)
+def _count_in(site: Site, number: int, sign: int) -> None:
+    """Add a car to the counts of unfinished cars, or with -1 take it off."""
+    car, above = site.cars[number], site.stays[number].park
+    if site.terms.window_start_s <= car.arrival_s < site.terms.window_end_s:
+        site.clock.unfinished += sign
+    site.nodes[above].unfinished += sign
+    site.feeders[site.nodes[above].feeder].unfinished += sign
+    while above != NONE:
+        site.nodes[above].demand += sign * car.high
+        above = site.nodes[above].parent

@@ -3,37 +3,42 @@
 import math
 
 from evsched.engine.jit import inlined
-from evsched.engine.site.state import INSTANT_S, NONE, Record, State
+from evsched.engine.records import INSTANT_S, NONE, Array
+from evsched.engine.site.state import Node, Site
 
 
 @inlined
-def find_place(state: State, number: int) -> int:
+def find_place(site: Site, number: int) -> int:
     """The first of the car's parks that has a place on its arrival, as far as is known now; or NONE."""
-    for turn in range(state.choices.shape[1]):
-        park: int = state.choices[number, turn]
-        if park != NONE and _free_from(state, state.nodes[park]) <= state.cars[number].arrival_s + INSTANT_S:
+    for park in site.choices[number]:
+        if (
+            park != NONE
+            and _free_from(site.leaving, site.nodes[park]) <= site.cars[number].arrival_s + INSTANT_S
+        ):
             return park
     return NONE
 
 
 @inlined
-def _free_from(state: State, park: Record) -> float:
+def _free_from(leaving: Array[float], park: Node) -> float:
+    """The earliest time at which the park is known to have a free place."""
     if park.free > 0:
         return 0.0
-    return state.leaving[park.leaving_to - 1] if park.leaving_to > park.leaving_from else math.inf
+    return leaving[park.leaving_to - 1] if park.leaving_to > park.leaving_from else math.inf
 
 
 @inlined
-def parked_cars(state: State, park: Record) -> int:
+def parked_cars(leaving: Array[float], park: Node, now: float) -> int:
+    """How many cars stand in the park, full or not."""
     staying_to = park.leaving_to
-    while staying_to > park.leaving_from and state.leaving[staying_to - 1] <= state.clock.now + INSTANT_S:
+    while staying_to > park.leaving_from and leaving[staying_to - 1] <= now + INSTANT_S:
         staying_to -= 1
-    return int(park.unfinished + staying_to - park.leaving_from)
+    return park.unfinished + staying_to - park.leaving_from
 
 
 @inlined
-def take_place(park: Record) -> None:
-    """A departure matters only to the next arrival, so a full car stays until its place is needed."""
+def take_place(park: Node) -> None:
+    """Occupy a place. A full car's departure is no event: it stays listed until its place is needed."""
     if park.free > 0:
         park.free -= 1
     else:
@@ -41,10 +46,11 @@ def take_place(park: Record) -> None:
 
 
 @inlined
-def free_place_at(state: State, park: Record, time_s: float) -> None:
+def free_place_at(leaving: Array[float], park: Node, time_s: float) -> None:
+    """Note that a place will be free from this time on."""
     slot = park.leaving_to
-    while slot > park.leaving_from and state.leaving[slot - 1] < time_s:
-        state.leaving[slot] = state.leaving[slot - 1]
+    while slot > park.leaving_from and leaving[slot - 1] < time_s:
+        leaving[slot] = leaving[slot - 1]
         slot -= 1
-    state.leaving[slot] = time_s
+    leaving[slot] = time_s
     park.leaving_to += 1

@@ -1,0 +1,105 @@
+"""The compiled runs: the site's event loop, with a strategy that answers each of its calls for a decision.
+
+Each loop is compiled when a strategy first needs it.
+"""
+
+from numpy.random import Generator
+
+from evsched.engine.jit import entry_point, inlined, kernel, pasted
+from evsched.engine.references import by_reference
+from evsched.engine.schemes.baselines import ignore_limits, share_equally
+from evsched.engine.schemes.parallel import plan_parallel
+from evsched.engine.schemes.priority import KeyOf
+from evsched.engine.schemes.profile import clear
+from evsched.engine.schemes.queue import cars_of, needs_update, next_update_by, refresh, take_in_arrivals
+from evsched.engine.schemes.serial import plan_serial
+from evsched.engine.schemes.sharing import run_held, share_out
+from evsched.engine.schemes.state import EQUAL, PARALLEL, SERIAL_PLAN, Scheduler
+from evsched.engine.search.improve import improve
+from evsched.engine.search.state import Planner
+from evsched.engine.site.charging import charge_at, confirm_orders, drop_orders, follow_plan
+from evsched.engine.site.events import DECIDE, next_decision, resume
+from evsched.engine.site.state import Site
+
+
+@entry_point
+def advance_by_rates(whole_site: Site, whole_scheduler: Scheduler, user_key: KeyOf) -> int:
+    """Simulate for a while with a scheme that decides the present instant. Returns DONE or GO_ON."""
+    site, scheduler = by_reference(whole_site), by_reference(whole_scheduler)
+    resume(site.clock)
+    while True:
+        status = next_decision(site)
+        if status != DECIDE:
+            return status
+        take_in_arrivals(site, scheduler, user_key)
+        first = 0
+        while first < len(site.feeders):
+            feeders = _next_to_update(site, scheduler, first)
+            for feeder in feeders:
+                refresh(site, scheduler, feeder, user_key)
+                _set_rates(site, scheduler, feeder)
+            first = feeders.stop
+
+
+@entry_point
+def advance_by_plans(whole_site: Site, whole_planner: Planner, rng: Generator, user_key: KeyOf) -> int:
+    """Simulate for a while with a scheme that plans ahead. Returns DONE or GO_ON."""
+    site, planner = by_reference(whole_site), by_reference(whole_planner)
+    resume(site.clock)
+    while True:
+        status = next_decision(site)
+        if status != DECIDE:
+            return status
+        take_in_arrivals(site, planner.scheduler, user_key)
+        first = 0
+        while first < len(site.feeders):
+            feeders = _next_to_update(site, planner.scheduler, first)
+            _replan(site, planner, feeders, rng, user_key)
+            first = feeders.stop
+
+
+@inlined
+def _next_to_update(site: Site, scheduler: Scheduler, first: int) -> range:
+    """The next feeders from `first` on that are updated together: one, all, or none at the end."""
+    count = len(site.feeders)
+    for feeder in range(first, count):
+        if needs_update(site, scheduler, feeder):
+            return range(feeder, feeder + 1) if scheduler.settings.local else range(count)
+    return range(count, count)
+
+
+@kernel
+def _set_rates(site: Site, scheduler: Scheduler, feeder: int) -> None:
+    branch, queue = site.feeders[feeder], cars_of(scheduler, feeder)
+    count = run_held(site.nodes, scheduler, branch, queue)
+    if scheduler.settings.scheme == PARALLEL:
+        count = share_out(site.nodes, scheduler, branch, queue, count)
+    elif scheduler.settings.scheme == EQUAL:
+        count = share_equally(site.nodes, scheduler, branch, queue, count)
+    else:
+        count = ignore_limits(scheduler, queue)
+    drop_orders(branch)
+    for number in scheduler.running[:count]:
+        charge_at(site, branch, number, scheduler.shares[number].offer)
+    confirm_orders(site)
+
+
+@pasted
+def _replan(site: Site, planner: Planner, feeders: range, rng: Generator, user_key: KeyOf) -> None:
+    scheduler, profile = planner.scheduler, planner.profile
+    for feeder in feeders:
+        refresh(site, scheduler, feeder, user_key)
+        branch, sheet, queue = site.feeders[feeder], profile.sheets[feeder], cars_of(scheduler, feeder)
+        clear(profile, sheet, site.clock.now, branch.curtails)
+        if scheduler.settings.scheme == SERIAL_PLAN:
+            plan_serial(scheduler, profile, sheet, queue, next_update_by(site, scheduler))
+        else:
+            plan_parallel(scheduler, profile, sheet, branch, queue)
+    if scheduler.settings.searches:
+        improve(site, planner, feeders, rng, user_key)
+    for feeder in feeders:
+        drop_orders(site.feeders[feeder])
+        for number in cars_of(scheduler, feeder):
+            job = scheduler.jobs[number]
+            follow_plan(site, site.feeders[feeder], number, job.piece, job.full_s)
+    confirm_orders(site)

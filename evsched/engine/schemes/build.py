@@ -1,0 +1,114 @@
+"""A strategy as the arrays of a scheduler and a load profile."""
+
+from typing import Any
+
+import numpy as np
+
+from evsched.engine.records import allocate, columns, single, zeros
+from evsched.engine.schemes import state
+from evsched.engine.schemes.priority import rule_codes
+from evsched.engine.schemes.state import Profile, Scheduler, Settings
+from evsched.engine.site.state import Piece, Site
+from evsched.model.grid import Grid
+from evsched.model.rules import RULES
+from evsched.model.strategy import Strategy
+
+
+def makes_plans(strategy: Strategy) -> bool:
+    """Whether the strategy plans ahead, or only decides the present instant."""
+    return _scheme(strategy) >= state.PARALLEL_PLAN
+
+
+def build_scheduler(site: Site, grid: Grid, strategy: Strategy) -> Scheduler:
+    """A scheduler with empty queues."""
+    cars, slots, nodes = len(site.cars), len(site.active), len(site.nodes)
+    begin = columns(site.feeders).active_from
+    rules: Any = np.array(rule_codes(strategy))
+    return Scheduler(
+        settings=_settings(site, grid, strategy),
+        keying=single(state.Keying),
+        rules=rules,
+        jobs=allocate(state.Job, cars),
+        shares=allocate(state.Share, cars),
+        queues=allocate(
+            state.Queue, len(begin), begin=begin, end=begin, keys_end=begin, capacity_end=[*begin[1:], slots]
+        ),
+        orders=zeros((2, slots), np.uint32),
+        keys=zeros((2, slots)),
+        running=zeros(slots, np.uint32),
+        chosen=zeros(slots, np.uint32),
+        backlogs=allocate(state.Backlog, nodes),
+        slack=zeros(nodes),
+        firm_slack=zeros(nodes),
+    )
+
+
+def build_profile(site: Site, grid: Grid, room: int) -> Profile:
+    """An empty load profile. `room` scales its buffers; memory that a run never touches costs nothing."""
+    nodes, heads = columns(site.nodes), columns(site.feeders).head
+    sizes = room * (np.minimum(np.add.reduceat(nodes.free, heads), 4096) + 4)
+    ends, points = np.cumsum(sizes), int(sizes.sum())
+    widest = 2 * int((nodes.end[heads] - heads).max())
+    deepest = max(len(grid.path(position)) for position in range(len(nodes)))
+    return Profile(
+        nodes=site.nodes,
+        sheets=allocate(
+            state.Sheet,
+            len(heads),
+            head=heads,
+            origin=ends - sizes,
+            points_end=ends,
+            pieces_from=4 * (ends - sizes),
+            pieces_end=4 * ends,
+            lowest=_lowest_rate(site),
+        ),
+        points=allocate(state.Point, points),
+        slack=zeros(min(points * widest, room * 2**17)),
+        routes=allocate(state.Route, len(nodes)),
+        columns=zeros((len(nodes), 2 * deepest), np.uint32),
+        capacities=zeros(widest),
+        pieces=allocate(Piece, 4 * points),
+        hints=allocate(state.Hint, (len(nodes), state.HINTS_PER_PARK)),
+    )
+
+
+def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
+    rules = [RULES.get(name) for name in (strategy.rule or "FCFS", *strategy.second_rules)]
+    settings: Settings = single(
+        Settings,
+        scheme=_scheme(strategy),
+        searches=strategy.reschedules,
+        surveys=any(rule is None or rule.congestion for rule in rules),
+        refill=strategy.refill,
+        started_first=strategy.started_first,
+        local=strategy.per_feeder or _is_steady(strategy),
+        lineage=grid.adjacency == "lineage",
+        interval_based=strategy.ib_percent is not None,
+        ib_share=(strategy.ib_percent or 0) / 100,
+        lowest=_lowest_rate(site),
+    )
+    return settings
+
+
+def _lowest_rate(site: Site) -> float:
+    return float(columns(site.cars).low.min(initial=np.inf))
+
+
+def _scheme(strategy: Strategy) -> int:
+    if strategy.scheme == "P" and strategy.ib_percent is None:
+        return state.PARALLEL
+    return {
+        "P": state.PARALLEL_PLAN,
+        "PR": state.PARALLEL_PLAN,
+        "S": state.SERIAL_PLAN,
+        "SR": state.SERIAL_PLAN,
+        "EQUAL": state.EQUAL,
+        "UNCONTROLLED": state.UNCONTROLLED,
+    }[strategy.scheme]
+
+
+def _is_steady(strategy: Strategy) -> bool:
+    """Whether an update is sure to change nothing on a feeder where nothing happened."""
+    rule = RULES.get(strategy.rule or "FCFS")
+    in_fixed_order = rule is not None and rule.static and not strategy.started_first
+    return in_fixed_order and not makes_plans(strategy)
