@@ -38,18 +38,22 @@ def function_at(address: int, starts: list[tuple[int, str]]) -> str:
 def main(scratch: Path) -> None:
     # Code that comes from the cache no longer lists its functions.
     os.environ["EVSCHED_CACHE_DIR"] = str(scratch)
-    from evsched.engine.simulate import EVERY_LOOP, prepare, simulate
     from evsched.engine.loops import advance_by_plans, advance_by_rates
+    from evsched.engine.simulate import EVERY_LOOP, prepare, simulate
     from evsched.experiment.config import load_config
     from evsched.experiment.scenarios import build_scenario
-    from evsched.model.names import parse_strategy
+    from evsched.model.strategies.names import parse_strategy
 
     began = time.perf_counter()
     prepare(EVERY_LOOP, print)
     print(f"Compiled in {time.perf_counter() - began:.0f} s")
-    libraries = [each.library for loop in (advance_by_rates, advance_by_plans) for each in loop.overloads.values()]
+    libraries = [
+        each.library for loop in (advance_by_rates, advance_by_plans) for each in loop.overloads.values()
+    ]
     starts = sorted(
-        (library.get_pointer_to_function(f.name), f.name) for library in libraries for f in library.get_defined_functions()
+        (library.get_pointer_to_function(f.name), f.name)
+        for library in libraries
+        for f in library.get_defined_functions()
     )
     for config, name in RUNS:
         world = build_scenario(load_config(config).scenarios[0]).world(1)

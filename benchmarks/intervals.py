@@ -17,7 +17,7 @@ from evsched.analysis import intervals
 from evsched.experiment.published.run import published_scenario
 from evsched.experiment.published.verdict import chance_range
 from evsched.experiment.runner import Execution, Task, execute
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from evsched.model.units import Floats, Ints
 from evsched.report.markup import as_markdown
 from evsched.report.sheet import Sheet

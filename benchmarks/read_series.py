@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from evsched.model.sessions import Origin
+from evsched.model.demand.sessions import Origin
 from evsched.model.units import DAY_S
 from evsched.readers.series.quantities import LOAD, PRICE, SUN, Quantity
 from evsched.readers.series.read import read_series, read_solar

@@ -10,7 +10,7 @@ from peer_runs import PEERS, run_peer, stepped_problem
 from timing import SEED, cpu_s, peak_mb, problem, repeated
 
 from evsched.engine.simulate import prepare, simulate
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from evsched.model.world import World
 from evsched.report.sheet import MISSING, Sheet, as_text, number
 

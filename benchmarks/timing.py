@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from evsched.engine.simulate import simulate
-from evsched.model.cars import Cars
-from evsched.model.grid import ROOT, Grid
-from evsched.model.names import parse_strategy
+from evsched.model.demand.cars import Cars
 from evsched.model.scenario import Scenario
-from evsched.model.solar import SolarSeries
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.grid import ROOT, Grid
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import DAY_S
 from evsched.model.world import World
 from evsched.readers.bundled import find_file, thesis_demand, thesis_solar

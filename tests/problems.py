@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from evsched.model.cars import PARKS_TRIED, Cars
-from evsched.model.grid import ADJACENCIES, ROOT, Grid, Node
-from evsched.model.solar import SolarSeries
+from evsched.model.demand.cars import PARKS_TRIED, Cars
+from evsched.model.supply.grid import ADJACENCIES, ROOT, Grid, Node
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.world import World
 
 CASES = sorted(path for path in (Path(__file__).parent / "data" / "cases").iterdir() if path.is_dir())

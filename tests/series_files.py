@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from evsched.model.series import Series
-from evsched.model.sessions import Origin
+from evsched.model.demand.sessions import Origin
+from evsched.model.supply.series import Series
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.series.quantities import LOAD
 from evsched.readers.series.read import read_series

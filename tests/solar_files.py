@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.series.read import read_solar
 

@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from evsched.model.demand import Needs
+from evsched.model.demand.fitted import KIND_OF_DAY, FittedDemand
+from evsched.model.demand.sessions import Sessions
+from evsched.model.demand.synthetic import Needs
 from evsched.model.errors import Caution, InputError
-from evsched.model.fitted import KIND_OF_DAY, FittedDemand
-from evsched.model.sessions import Sessions
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
 
 MAX_EXAMPLES = 3_000  # for each kind of day

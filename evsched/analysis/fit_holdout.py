@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import stats
 
 from evsched.analysis.fit import History, fit_demand, is_weekend
-from evsched.model.arrivals import poisson
-from evsched.model.demand import Needs
+from evsched.model.demand.arrivals import poisson
+from evsched.model.demand.fitted import FittedDemand
+from evsched.model.demand.synthetic import Needs
 from evsched.model.errors import InputError
-from evsched.model.fitted import FittedDemand
 from evsched.model.units import DAY_S, HOUR_S, Floats, Ints
 
 HELD_OUT_SHARE = 0.3

@@ -10,9 +10,9 @@ import numpy as np
 
 from evsched.analysis.metrics import delays, measured
 from evsched.analysis.steps import Steps
-from evsched.model.cars import Cars
-from evsched.model.grid import Grid
+from evsched.model.demand.cars import Cars
 from evsched.model.schedule import Charging, Schedule
+from evsched.model.supply.grid import Grid
 from evsched.model.units import Bools, Floats, Ints
 from evsched.model.world import World
 

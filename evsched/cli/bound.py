@@ -57,7 +57,7 @@ def command(
 
 def _picked(runs: list[TracedRun], strategies: tuple[str, ...], seeds: str | None) -> list[TracedRun]:
     from evsched.experiment.seeds import parse_seeds
-    from evsched.model.names import label_of
+    from evsched.model.strategies.names import label_of
 
     names = dict.fromkeys(run.strategy for run in runs)
     wanted = {spelled("strategy in runs.csv", label_of(name), names) for name in strategies} or set(names)

@@ -21,9 +21,9 @@ def configs(ctx: click.Context, param: click.Parameter, typed: str) -> list[Comp
 
 def strategies(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
     """A name is completed part by part: the scheme with its rule, the second rule, then modifiers."""
-    from evsched.model.names import ALIASES, DIALS, MODIFIERS
-    from evsched.model.rules import RULES
-    from evsched.model.strategy import BASELINES, SCHEMES
+    from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS
+    from evsched.model.strategies.rules import RULES
+    from evsched.model.strategies.strategy import BASELINES, SCHEMES
 
     *done, _ = typed.split("-")
     if not done:

@@ -38,7 +38,7 @@ def command(words: tuple[str, ...]) -> None:
 
 
 def _explain(word: str) -> str:
-    from evsched.model.names import parse_strategy, short_name
+    from evsched.model.strategies.names import parse_strategy, short_name
     from evsched.readers.user_rules import installed_rules
     from evsched.report import catalogue
 

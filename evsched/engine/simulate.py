@@ -21,12 +21,12 @@ from evsched.engine.site.build import build_site
 from evsched.engine.site.events import DONE
 from evsched.engine.site.outcome import read_schedule
 from evsched.engine.site.state import Site
-from evsched.model.cars import PARKS_TRIED, Cars
+from evsched.model.demand.cars import PARKS_TRIED, Cars
 from evsched.model.errors import InputError
-from evsched.model.grid import ROOT, Grid, Node
 from evsched.model.schedule import Schedule
-from evsched.model.solar import SolarSeries
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.strategy import Strategy
+from evsched.model.supply.grid import ROOT, Grid, Node
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.world import Stream, World
 
 _FIRST_ROOM = 32

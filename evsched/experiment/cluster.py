@@ -18,7 +18,7 @@ from evsched.experiment.pool import Finished, died_too_often
 from evsched.experiment.task import Task, perform
 from evsched.model.errors import Caution, InputError, located
 from evsched.model.scenario import Scenario
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.strategy import Strategy
 
 CONNECT_TIMEOUT_S = 10
 

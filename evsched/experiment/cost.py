@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from evsched.experiment.task import Task
+from evsched.model.demand.sessions import Sessions
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Sessions
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.strategy import Strategy
 from evsched.model.units import DAY_S
 
 # On the first thesis grid, which has the places a kW below.

@@ -13,7 +13,7 @@ from evsched.experiment.store import STORE_NAME, Store
 from evsched.experiment.task import Task
 from evsched.experiment.traces import TRACE_TABLES
 from evsched.model.errors import InputError
-from evsched.model.names import short_name
+from evsched.model.strategies.names import short_name
 from evsched.outputs.writer import CONFIG_NAME, Writer
 from evsched.readers.csv_files import read_csv
 

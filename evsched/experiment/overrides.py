@@ -5,7 +5,7 @@ from typing import Any
 
 from evsched.experiment.config import Config, StrategySpec
 from evsched.experiment.study import baseline_of, rules_of
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from evsched.readers.documents import Document, validate
 
 

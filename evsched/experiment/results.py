@@ -20,7 +20,7 @@ from evsched.experiment.store import Store
 from evsched.experiment.task import DELAY_LADDER_S, Figures, Task
 from evsched.experiment.traces import TRACE_TABLES, unpack_trace
 from evsched.model.errors import InputError
-from evsched.model.names import short_name
+from evsched.model.strategies.names import short_name
 from evsched.readers.csv_files import write_csv
 
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from evsched.analysis.metrics import PER_CAR_METRICS
 from evsched.experiment.task import Figures, Task
-from evsched.model.cars import open_parks
+from evsched.model.demand.cars import open_parks
+from evsched.model.demand.sessions import Sessions
 from evsched.model.overload import overload
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Sessions
-from evsched.model.solar import SolarProfile
+from evsched.model.supply.solar import SolarProfile
 from evsched.model.units import HOUR_S
 
 

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
 
-from evsched.model.arrivals import ARRIVAL_PROCESSES
+from evsched.model.demand.arrivals import ARRIVAL_PROCESSES
 from evsched.model.errors import InputError, require_range, spelled
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_PLACES, MAX_POWER_KW, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.world import POPULATIONS

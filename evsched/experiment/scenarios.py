@@ -10,13 +10,13 @@ from evsched.experiment.scenario_config import (
     RIVALS,
     ScenarioConfig,
 )
-from evsched.model.demand import Demand
+from evsched.model.demand.sessions import Origin, Sessions
+from evsched.model.demand.synthetic import Demand
 from evsched.model.errors import Caution, InputError, located
-from evsched.model.grid import ROOT, Grid, Node
 from evsched.model.limits import MAX_PLACES
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Origin, Sessions
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.grid import ROOT, Grid, Node
+from evsched.model.supply.solar import SolarSeries
 from evsched.readers.bundled import bundled, find_file, thesis_demand, thesis_solar
 from evsched.readers.demand import read_demand
 from evsched.readers.grid import read_grid

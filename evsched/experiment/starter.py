@@ -11,7 +11,7 @@ from pydantic import TypeAdapter
 from evsched.experiment.config import ConfigFile
 from evsched.experiment.sweep.config import SCENARIO_KEYS, SweepOptions
 from evsched.model.errors import InputError
-from evsched.model.strategy import SETTINGS, Strategy
+from evsched.model.strategies.strategy import SETTINGS, Strategy
 from evsched.readers.bundled import DATA, bundled
 from evsched.readers.csv_files import write_text
 from evsched.readers.grid import GridFile

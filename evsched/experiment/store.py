@@ -15,7 +15,7 @@ from typing import Self
 
 from evsched.experiment.task import Figures, Outcome, Task
 from evsched.model.errors import Caution, InputError
-from evsched.model.names import short_name
+from evsched.model.strategies.names import short_name
 from evsched.version import __version__
 
 STORE_NAME = "results.sqlite"

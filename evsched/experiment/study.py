@@ -10,9 +10,9 @@ from evsched.experiment.results import Results
 from evsched.experiment.runner import Execution, Task, execute
 from evsched.experiment.scenarios import build_scenario
 from evsched.model.errors import InputError, located
-from evsched.model.names import parse_strategy, short_name
-from evsched.model.rules import UserRule
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.names import parse_strategy, short_name
+from evsched.model.strategies.rules import UserRule
+from evsched.model.strategies.strategy import Strategy
 from evsched.readers.user_rules import installed_rules, read_rule, require_distinct
 
 MAX_RUNS = 1_000_000

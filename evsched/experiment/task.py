@@ -10,11 +10,11 @@ from evsched.analysis.metrics import delays, measure, measured
 from evsched.experiment.progress import reporting_to
 from evsched.experiment.traces import pack_trace
 from evsched.model.errors import located
-from evsched.model.names import short_name
 from evsched.model.scenario import Scenario
 from evsched.model.schedule import Schedule
-from evsched.model.solar import SolarSeries
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.names import short_name
+from evsched.model.strategies.strategy import Strategy
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import DELAYED_ABOVE_S
 from evsched.model.world import World
 

@@ -12,11 +12,11 @@ from evsched.analysis.audit.breach import TOLERANCE_S, Breach
 from evsched.analysis.audit.checks import audit_trace
 from evsched.analysis.trace import Sun, Trace
 from evsched.experiment.trace_tables import CAR_INPUTS, RUN_KEY, read_tables
-from evsched.model.cars import Cars
+from evsched.model.demand.cars import Cars
 from evsched.model.errors import located
-from evsched.model.grid import Grid, Node
 from evsched.model.schedule import Charging
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.grid import Grid, Node
+from evsched.model.supply.solar import SolarSeries
 
 Row = dict[Any, Any]
 

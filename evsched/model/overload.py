@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evsched.model.cars import open_parks
-from evsched.model.grid import Grid
+from evsched.model.demand.cars import open_parks
+from evsched.model.demand.sessions import Sessions, named_parks
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Sessions, named_parks
+from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, Floats
 
 

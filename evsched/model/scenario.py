@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evsched.model.arrivals import ARRIVAL_PROCESSES
-from evsched.model.cars import Cars, draw_parks, open_parks, require_carried
-from evsched.model.demand import Demand
+from evsched.model.demand.arrivals import ARRIVAL_PROCESSES
+from evsched.model.demand.cars import Cars, draw_parks, open_parks, require_carried
+from evsched.model.demand.sessions import Sessions
+from evsched.model.demand.synthetic import Demand
 from evsched.model.errors import InputError, require_range, spelled
-from evsched.model.grid import Grid
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_RATE_KW, MIN_RATE_KW
-from evsched.model.sessions import Sessions
-from evsched.model.solar import SolarProfile, SolarSeries
+from evsched.model.supply.grid import Grid
+from evsched.model.supply.solar import SolarProfile, SolarSeries
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.model.world import POPULATIONS, Stream, World
 

@@ -6,9 +6,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from evsched.model.cars import Cars
-from evsched.model.grid import Grid
-from evsched.model.solar import SolarSeries
+from evsched.model.demand.cars import Cars
+from evsched.model.supply.grid import Grid
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import Bools
 
 POPULATIONS = ("arrivals", "departures")

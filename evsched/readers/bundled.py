@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from evsched.model.demand import ThesisDemand
+from evsched.model.demand.synthetic import ThesisDemand
 from evsched.model.errors import InputError, spelled, unknown
-from evsched.model.solar import SolarProfile
+from evsched.model.supply.solar import SolarProfile
 from evsched.model.units import Floats
 
 SEASONS = ("summer", "winter")

@@ -9,8 +9,8 @@ import numpy as np
 import yaml
 from pydantic import BaseModel, ConfigDict, Field
 
+from evsched.model.demand.fitted import DAY_KINDS, FittedDemand
 from evsched.model.errors import InputError, located, require_range
-from evsched.model.fitted import DAY_KINDS, FittedDemand
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.units import Floats
 from evsched.readers.csv_files import write_text

@@ -5,8 +5,8 @@ from pathlib import Path
 from pydantic import BaseModel, ConfigDict, Field
 
 from evsched.model.errors import InputError, located, spelled
-from evsched.model.grid import ADJACENCIES, ROOT, Grid, Node, NodeError
 from evsched.model.limits import MAX_NODES, MAX_PLACES, MAX_POWER_KW
+from evsched.model.supply.grid import ADJACENCIES, ROOT, Grid, Node, NodeError
 from evsched.readers.documents import Document, read_yaml, validate
 
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin, Sessions
 from evsched.model.errors import InputError, located
-from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.csv_files import unprotect, write_csv
 from evsched.readers.tables.table import Table, is_totals_label, name_key

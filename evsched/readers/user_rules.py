@@ -10,7 +10,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 from evsched.model.errors import Caution, InputError, located, unknown
-from evsched.model.rules import RULES, UserRule
+from evsched.model.strategies.rules import RULES, UserRule
 from evsched.readers.tables.text import read_text
 
 ENTRY_POINT_GROUP = "evsched.rules"

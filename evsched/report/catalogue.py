@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
 
-from evsched.model.names import ALIASES, DIALS, MODIFIERS, full_name, short_name
-from evsched.model.rules import RULES, UserRule
-from evsched.model.strategy import BASELINES, SCHEMES, SEARCH_SETTINGS, SETTINGS, Strategy
+from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS, full_name, short_name
+from evsched.model.strategies.rules import RULES, UserRule
+from evsched.model.strategies.strategy import BASELINES, SCHEMES, SEARCH_SETTINGS, SETTINGS, Strategy
 from evsched.readers.bundled import Kind, bundled
 from evsched.report.sheet import WIDTH
 

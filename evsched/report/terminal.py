@@ -7,7 +7,7 @@ import pandas as pd
 
 from evsched.analysis.hidden import ALL_EQUAL
 from evsched.analysis.metrics import HEADLINE
-from evsched.model.names import ALIASES
+from evsched.model.strategies.names import ALIASES
 from evsched.report.sheet import (
     MISSING,
     Record,

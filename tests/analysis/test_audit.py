@@ -7,8 +7,8 @@ import pytest
 
 from evsched.analysis.audit.checks import audit_trace
 from evsched.analysis.trace import Sun, Trace
-from evsched.model.grid import ROOT, Node
 from evsched.model.schedule import Charging
+from evsched.model.supply.grid import ROOT, Node
 from tests.problems import make_world, one_park
 
 

@@ -11,8 +11,8 @@ from evsched.analysis.bound.pricing import Needs, Tariff, choose
 from evsched.analysis.bound.solve import lower_bound
 from evsched.analysis.trace import Trace
 from evsched.engine.simulate import simulate
-from evsched.model.grid import ROOT, Node
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.grid import ROOT, Node
 from evsched.model.units import HOUR_S
 from tests.problems import make_world, one_park, random_world
 

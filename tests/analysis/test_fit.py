@@ -5,10 +5,10 @@ import pytest
 
 from evsched.analysis.fit import MAX_EXAMPLES, fit_demand, history_of
 from evsched.analysis.fit_holdout import compare_on, split
+from evsched.model.demand.sessions import Origin, Sessions
 from evsched.model.errors import Caution, InputError
-from evsched.model.grid import Grid, Node
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Origin, Sessions
+from evsched.model.supply.grid import Grid, Node
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.bundled import thesis_solar
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from evsched.analysis.metrics import METRICS, measure, measured
-from evsched.model.cars import Cars
-from evsched.model.grid import Grid, Node
+from evsched.model.demand.cars import Cars
 from evsched.model.schedule import CableLoads, Schedule
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.grid import Grid, Node
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.world import World
 
 GRID = Grid("two", (Node("thick", "root", 100, 5, 1), Node("thin", "root", 10, 5, 1)))

@@ -8,7 +8,7 @@ import yaml
 
 from evsched.experiment.config import ConfigFile
 from evsched.model.errors import InputError
-from evsched.model.strategy import SETTINGS
+from evsched.model.strategies.strategy import SETTINGS
 from evsched.readers.bundled import bundled
 from tests.report.pages import invoke
 from tests.running import contents, write

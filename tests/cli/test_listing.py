@@ -1,8 +1,8 @@
 import pytest
 
-from evsched.model.names import ALIASES, DIALS, MODIFIERS, parse_strategy, short_name
-from evsched.model.rules import RULES
-from evsched.model.strategy import SCHEMES
+from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS, parse_strategy, short_name
+from evsched.model.strategies.rules import RULES
+from evsched.model.strategies.strategy import SCHEMES
 from evsched.readers.bundled import bundled
 from tests.report.pages import invoke
 

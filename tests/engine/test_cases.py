@@ -4,7 +4,7 @@ import pytest
 
 from evsched.analysis.audit.checks import audit_schedule
 from evsched.engine.simulate import simulate
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from tests.engine import reference
 from tests.problems import CASES, assert_outcomes, read_case
 

@@ -7,9 +7,9 @@ from pytest import approx
 from evsched.analysis.audit.checks import audit_schedule
 from evsched.analysis.metrics import delays, measure
 from evsched.engine.simulate import simulate
-from evsched.model.grid import ROOT, Node
 from evsched.model.limits import MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.grid import ROOT, Node
 from evsched.model.units import DAY_S, HOUR_S
 from tests.problems import make_world, one_park
 

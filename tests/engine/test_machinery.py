@@ -11,8 +11,8 @@ import pytest
 
 from evsched.engine import jit
 from evsched.engine import simulate as engine
-from evsched.model.names import parse_strategy
 from evsched.model.scenario import Scenario
+from evsched.model.strategies.names import parse_strategy
 from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
 from evsched.readers.grid import read_grid
 from tests.problems import random_world

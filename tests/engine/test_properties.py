@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from evsched.analysis.audit.checks import audit_schedule
 from evsched.analysis.metrics import delays
 from evsched.engine.simulate import simulate
-from evsched.model.cars import Cars
+from evsched.model.demand.cars import Cars
 from evsched.model.errors import InputError
-from evsched.model.names import ALIASES, DIALS, MODIFIERS, parse_strategy
-from evsched.model.rules import RULES
-from evsched.model.strategy import BASELINES, SCHEMES
+from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS, parse_strategy
+from evsched.model.strategies.rules import RULES
+from evsched.model.strategies.strategy import BASELINES, SCHEMES
 from evsched.model.world import POPULATIONS
 from tests.problems import random_world
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from evsched.engine.simulate import simulate
-from evsched.model.names import parse_strategy
-from evsched.model.rules import RULES
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.strategies.rules import RULES
 from tests.engine import reference
 from tests.problems import make_world, one_park, random_world
 

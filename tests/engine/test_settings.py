@@ -7,8 +7,8 @@ import pytest
 
 from evsched.analysis.metrics import delays
 from evsched.engine.simulate import simulate
-from evsched.model.grid import ROOT, Grid, Node
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.grid import ROOT, Grid, Node
 from tests.problems import make_world, one_park, random_world
 
 

@@ -9,7 +9,7 @@ from evsched.experiment.config import Config, ScenarioConfig, load_config
 from evsched.experiment.overrides import override
 from evsched.experiment.study import strategies_of, tasks_of
 from evsched.model.errors import Caution, InputError
-from evsched.model.names import short_name
+from evsched.model.strategies.names import short_name
 from evsched.readers.bundled import DATA
 from tests.running import TWO_CARS, write
 

@@ -7,8 +7,8 @@ from evsched.experiment.config import ScenarioConfig
 from evsched.experiment.keys import content_hash, run_keys
 from evsched.experiment.runner import Task
 from evsched.experiment.scenarios import build_scenario
-from evsched.model.names import parse_strategy
-from evsched.model.rules import UserRule
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.strategies.rules import UserRule
 from tests.running import LATEST_DUE_RULE, TWO_CARS, write
 
 RULE = UserRule("MINE", "latest", LATEST_DUE_RULE, "a.py")

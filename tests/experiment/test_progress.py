@@ -4,7 +4,7 @@ from evsched.engine.simulate import simulate
 from evsched.experiment import progress
 from evsched.experiment.config import ScenarioConfig
 from evsched.experiment.scenarios import build_scenario
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from tests.running import wait_until
 
 

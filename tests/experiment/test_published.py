@@ -8,7 +8,7 @@ from evsched.experiment.published.run import published_scenario, seeds_by_row
 from evsched.experiment.published.tables import Row, all_tables, choose_tables, figures, flaws
 from evsched.experiment.published.verdict import chance_range
 from evsched.model.errors import InputError
-from evsched.model.names import parse_strategy, short_name
+from evsched.model.strategies.names import parse_strategy, short_name
 from tests.made_up_runs import made_up_runs
 
 

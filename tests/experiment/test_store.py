@@ -12,7 +12,7 @@ from evsched.experiment.store import Store
 from evsched.experiment.task import Outcome, Task
 from evsched.experiment.traces import unpack_trace
 from evsched.model.errors import Caution, InputError
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from tests.running import TWO_CARS, write
 
 PATH = Path("results.sqlite")

@@ -4,7 +4,7 @@ from evsched.experiment.config import Config, ScenarioConfig
 from evsched.experiment.sweep.config import SCENARIO_KEYS, SweepOptions, read_sweep
 from evsched.experiment.sweep.points import Space
 from evsched.experiment.sweep.values import read_values
-from evsched.model.strategy import SETTINGS
+from evsched.model.strategies.strategy import SETTINGS
 
 
 def points(strategies, sweep, **config):

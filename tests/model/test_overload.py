@@ -7,10 +7,10 @@ import pytest
 from pytest import approx
 
 import evsched
-from evsched.model.grid import ROOT, Grid, Node
+from evsched.model.demand.sessions import Sessions
 from evsched.model.overload import overload
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Sessions
+from evsched.model.supply.grid import ROOT, Grid, Node
 from evsched.readers.bundled import thesis_demand, thesis_solar
 
 

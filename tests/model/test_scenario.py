@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from evsched.model.arrivals import ARRIVAL_PROCESSES
+from evsched.model.demand.arrivals import ARRIVAL_PROCESSES
+from evsched.model.demand.sessions import Sessions
 from evsched.model.errors import InputError
-from evsched.model.grid import Grid, Node
 from evsched.model.scenario import Scenario
-from evsched.model.sessions import Sessions
+from evsched.model.supply.grid import Grid, Node
 from evsched.model.units import DAY_S
 from evsched.readers.bundled import thesis_demand, thesis_solar
 

@@ -1,8 +1,8 @@
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.model.grid import Grid, Node
 from evsched.model.limits import MAX_NODES
+from evsched.model.supply.grid import Grid, Node
 from evsched.readers.bundled import bundled
 from evsched.readers.grid import GridFile, read_grid
 

@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from evsched.readers.sessions import NUMBER_COLUMNS, read_sessions, write_sessions
 
 HEADER = "id,park,arrival_s,due_s,energy_kwh,min_kw,max_kw"

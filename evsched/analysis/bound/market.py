@@ -16,8 +16,8 @@ from scipy import sparse
 
 from evsched.analysis.bound.pricing import Needs, Tariff, choose
 from evsched.analysis.trace import Sun, solar_below
-from evsched.model.grid import Grid
 from evsched.model.schedule import Charging
+from evsched.model.supply.grid import Grid
 from evsched.model.units import HOUR_S, Floats, Ints
 
 _PRICING_WORK = 400_000  # cars times the cube of the slots that a charge spans

@@ -11,8 +11,8 @@ from evsched.analysis.bound.market import Chargings, Market
 from evsched.analysis.bound.pricing import Needs
 from evsched.analysis.bound.search import search
 from evsched.analysis.trace import Trace
-from evsched.model.grid import Grid
 from evsched.model.schedule import Charging
+from evsched.model.supply.grid import Grid
 from evsched.model.units import HOUR_S, Bools, Ints
 
 _ROUNDING_S = 1e-6  # given up for each car, so that rounding cannot lift the bound over the optimum

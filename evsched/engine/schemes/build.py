@@ -9,9 +9,9 @@ from evsched.engine.schemes import state
 from evsched.engine.schemes.priority import rule_codes
 from evsched.engine.schemes.state import Profile, Scheduler, Settings
 from evsched.engine.site.state import Piece, Site
-from evsched.model.grid import Grid
-from evsched.model.rules import RULES
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.rules import RULES
+from evsched.model.strategies.strategy import Strategy
+from evsched.model.supply.grid import Grid
 
 
 def makes_plans(strategy: Strategy) -> bool:

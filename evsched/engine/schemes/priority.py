@@ -8,8 +8,8 @@ from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import KWH, Array, Numbers
 from evsched.engine.schemes.state import Queue, Scheduler
 from evsched.engine.site.state import Site, Stay
-from evsched.model.rules import RULES, Car
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.rules import RULES, Car
+from evsched.model.strategies.strategy import Strategy
 
 # The key of a car, now, under the rule with this code.
 KeyOf = Callable[[int, Car, float], float]

@@ -9,7 +9,7 @@ from numba import types
 from evsched.engine.jit import entry_point
 from evsched.engine.schemes.priority import BUILT_IN, choose_among
 from evsched.model.errors import InputError
-from evsched.model.rules import Car, UserRule
+from evsched.model.strategies.rules import Car, UserRule
 
 _CAR = numba.typeof(Car(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, False, 0.0, 0.0))
 KEY_SIGNATURE = types.float64(types.int64, _CAR, types.float64)

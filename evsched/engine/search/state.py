@@ -5,7 +5,7 @@ from typing import NamedTuple, get_type_hints
 from evsched.engine.records import Array, Index, Link, Record, allocate, single
 from evsched.engine.schemes.state import Profile, Scheduler
 from evsched.engine.site.state import Site
-from evsched.model.strategy import Strategy
+from evsched.model.strategies.strategy import Strategy
 
 
 class Tuning(Record):

@@ -7,8 +7,8 @@ import numpy as np
 from evsched.engine.records import KW, KWH, NONE, allocate, single, zeros
 from evsched.engine.site import state
 from evsched.engine.site.state import Site
-from evsched.model.cars import Cars
-from evsched.model.grid import Grid
+from evsched.model.demand.cars import Cars
+from evsched.model.supply.grid import Grid
 from evsched.model.units import Ints
 from evsched.model.world import World
 

@@ -8,7 +8,7 @@ from evsched.engine.records import KW, KWH, NONE, columns
 from evsched.engine.site.build import node_numbers
 from evsched.engine.site.state import Site
 from evsched.model.schedule import CableLoads, Charging, Schedule
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import HOUR_S
 from evsched.model.world import World
 

@@ -11,7 +11,7 @@ from evsched.analysis.metrics import MAIN_METRICS, METRICS
 from evsched.analysis.statistics import KEYS, by_seed, compare, summarise
 from evsched.experiment.published.tables import Row, Table, figures, flaws
 from evsched.experiment.published.verdict import AGREES, DIFFERS, TOO_FEW_RUNS, TOO_FEW_SEEDS, judge
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 
 EVENT_TRIGGERED, INTERVAL_BASED, CHANGE = "event-triggered", "interval-based", "change (%)"
 BASELINE = "S-EDD"  # the one strategy that every appendix table has

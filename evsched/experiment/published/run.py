@@ -16,8 +16,8 @@ from evsched.experiment.scenarios import build_scenario
 from evsched.experiment.seeds import format_seeds
 from evsched.experiment.study import MAX_RUNS
 from evsched.model.errors import InputError
-from evsched.model.names import parse_strategy
 from evsched.model.scenario import Scenario
+from evsched.model.strategies.names import parse_strategy
 from evsched.readers.bundled import bundled
 from evsched.readers.csv_files import write_csv, write_text
 from evsched.version import __version__

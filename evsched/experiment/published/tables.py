@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from evsched.model.errors import InputError, spelled, unknown
-from evsched.model.names import parse_strategy, short_name
+from evsched.model.strategies.names import parse_strategy, short_name
 from evsched.readers.bundled import DATA
 
 # A row with fewer published runs gets no verdict, and we never simulate fewer seeds by default.

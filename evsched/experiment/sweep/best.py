@@ -14,7 +14,7 @@ from evsched.analysis.metrics import PER_CAR_METRICS
 from evsched.analysis.statistics import KEYS, compare, summarise
 from evsched.experiment.sweep.config import SCENARIO_KEYS, Target
 from evsched.experiment.sweep.points import Point, Space
-from evsched.model.names import short_name
+from evsched.model.strategies.names import short_name
 from evsched.version import __version__
 
 

@@ -15,7 +15,7 @@ from evsched.experiment.scenario_config import FILE_KEYS, RIVALS, find_input
 from evsched.experiment.seeds import HIGHEST_SEED, MAX_SEEDS
 from evsched.experiment.sweep.values import is_number, read_values
 from evsched.model.errors import InputError, located, spelled
-from evsched.model.strategy import SETTINGS
+from evsched.model.strategies.strategy import SETTINGS
 from evsched.readers.documents import Document, validate
 from evsched.readers.yaml_syntax import folded
 

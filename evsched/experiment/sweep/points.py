@@ -14,9 +14,9 @@ from evsched.experiment.study import MAX_RUNS, baseline_of, rules_of, strategies
 from evsched.experiment.sweep.config import MAX_POINTS, SCENARIO_KEYS, Sweep
 from evsched.experiment.sweep.values import is_number
 from evsched.model.errors import InputError, located, spelled
-from evsched.model.names import parse_strategy, short_name
 from evsched.model.scenario import Scenario
-from evsched.model.strategy import BASELINES, SCHEMES, SETTINGS, Strategy, idle_settings
+from evsched.model.strategies.names import parse_strategy, short_name
+from evsched.model.strategies.strategy import BASELINES, SCHEMES, SETTINGS, Strategy, idle_settings
 
 _DEFAULTS = {setting.name: setting.default for setting in fields(Strategy)}
 

@@ -19,7 +19,7 @@ from evsched.experiment.sweep.best import choose, label, record
 from evsched.experiment.sweep.config import Sweep
 from evsched.experiment.sweep.points import Point, Space
 from evsched.experiment.sweep.search import search
-from evsched.model.names import short_name
+from evsched.model.strategies.names import short_name
 from evsched.readers.csv_files import write_csv, write_text
 
 _TABLE_NAME = "sweep.csv"

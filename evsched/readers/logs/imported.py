@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from evsched.model.demand.sessions import Sessions
 from evsched.model.errors import InputError
-from evsched.model.sessions import Sessions
 from evsched.readers.csv_files import write_csv
 from evsched.readers.logs.log import Rejects
 from evsched.readers.sessions import COLUMNS, ORIGIN_COLUMNS, write_sessions

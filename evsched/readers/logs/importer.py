@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from evsched.model.demand.sessions import Origin, Sessions
 from evsched.model.errors import InputError, located
-from evsched.model.sessions import Origin, Sessions
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs import screening
 from evsched.readers.logs.columns.content import survey

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from evsched.model.cars import PARKS_TRIED
+from evsched.model.demand.cars import PARKS_TRIED
 from evsched.model.errors import InputError, unknown
 from evsched.readers.logs.columns import ranking
 from evsched.readers.logs.log import Log

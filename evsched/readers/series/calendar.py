@@ -5,8 +5,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from evsched.model.sessions import Origin
-from evsched.model.solar import SolarSeries
+from evsched.model.demand.sessions import Origin
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats
 from evsched.readers.series.clocks import cars_seconds, day_of, days_laid_out, days_needed, midnight_s
 from evsched.readers.series.dated import STAMPS, Readings

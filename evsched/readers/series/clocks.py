@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.limits import MAX_DAYS
-from evsched.model.sessions import Origin
 from evsched.model.units import DAY_S, Floats
 from evsched.readers.tables.zones import offsets_at, to_utc
 

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.readers.series import steps
 from evsched.readers.series.files.choice import choose

@@ -5,9 +5,9 @@ from datetime import datetime
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError, located
-from evsched.model.series import WEEK_S, Series
-from evsched.model.sessions import Origin
+from evsched.model.supply.series import WEEK_S, Series
 from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.dated import Readings, read_dated

@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats
 from evsched.readers.series.clocks import day_of
 from evsched.readers.series.files.layouts import Channel

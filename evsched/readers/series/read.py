@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import Caution, InputError, located, require_range, spelled, unknown
 from evsched.model.limits import MAX_POWER_KW
-from evsched.model.ratings import is_rating, rating_kw
-from evsched.model.series import Series
-from evsched.model.sessions import Origin
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.ratings import is_rating, rating_kw
+from evsched.model.supply.series import Series
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import HOUR_S, Floats
 from evsched.readers.series.calendar import line_up
 from evsched.readers.series.dated import STAMPS, read_dated

@@ -4,8 +4,8 @@ import numpy as np
 
 from evsched.model.errors import InputError, located, require_range
 from evsched.model.limits import MAX_DAYS, MAX_SOLAR_FRACTION
-from evsched.model.series import Series
-from evsched.model.solar import SolarSeries
+from evsched.model.supply.series import Series
+from evsched.model.supply.solar import SolarSeries
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.exports import figures

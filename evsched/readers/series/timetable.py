@@ -7,9 +7,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.series import WEEK_S, Series
-from evsched.model.sessions import Origin
+from evsched.model.supply.series import WEEK_S, Series
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.series.clocks import cars_seconds, days_laid_out, midnight_s
 from evsched.readers.series.weeks import weekly_after

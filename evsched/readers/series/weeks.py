@@ -5,9 +5,9 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.series import WEEK_S, Series
-from evsched.model.sessions import Origin
+from evsched.model.supply.series import WEEK_S, Series
 from evsched.model.units import DAY_S, HOUR_S, Floats, Ints
 from evsched.readers.series.clocks import day_of, days_laid_out, midnight_s
 from evsched.readers.tables.zones import offsets_at, to_utc

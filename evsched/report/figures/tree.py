@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from evsched.model.grid import Grid, Node
 from evsched.model.limits import MAX_PLACES
+from evsched.model.supply.grid import Grid, Node
 from evsched.report.figures.style import ALERT, FAINT, INK, MUTED, canvas, label, legend
 from evsched.report.sheet import Record, counted
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from evsched.model.errors import InputError, spelled
-from evsched.model.names import label_of
+from evsched.model.strategies.names import label_of
 from evsched.readers.tables.text import read_text
 from evsched.report.answer import answer_for_run
 from evsched.report.figures import strategies as figures

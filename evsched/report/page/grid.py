@@ -8,7 +8,7 @@ import pandas as pd
 
 from evsched.analysis.intervals import ratio
 from evsched.model.errors import located
-from evsched.model.grid import Grid, Node
+from evsched.model.supply.grid import Grid, Node
 from evsched.model.units import HOUR_S
 from evsched.report.figures.style import Palette
 from evsched.report.figures.tree import MOST_CABLES, load_tree

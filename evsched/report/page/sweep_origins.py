@@ -5,9 +5,9 @@ from contextlib import suppress
 from typing import Any
 
 from evsched.model.errors import InputError
-from evsched.model.names import parse_strategy, short_name
-from evsched.model.rules import UserRule
-from evsched.model.strategy import SETTINGS
+from evsched.model.strategies.names import parse_strategy, short_name
+from evsched.model.strategies.rules import UserRule
+from evsched.model.strategies.strategy import SETTINGS
 from evsched.readers.documents import read_yaml
 from evsched.readers.user_rules import installed_rules
 from evsched.report.page.folder import Folder

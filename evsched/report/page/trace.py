@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis.trace import solar_below
-from evsched.model.grid import Grid
+from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, DELAYED_ABOVE_S, Floats
 from evsched.report.figures import timeline
 from evsched.report.figures.style import Palette

@@ -3,8 +3,8 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import Caution, InputError
-from evsched.model.sessions import Origin
 from evsched.readers.logs.importer import import_log
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.sessions import NUMBER_COLUMNS, read_sessions, sessions_frame

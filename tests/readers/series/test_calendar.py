@@ -3,8 +3,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from tests.solar_files import hours, mark, pvgis_csv, pvwatts_csv, read
 
 AMSTERDAM = "Europe/Amsterdam"

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from tests.solar_files import hours, read
 
 JUNE = Origin(date(2022, 6, 1), "UTC")

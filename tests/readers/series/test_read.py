@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from tests.solar_files import hours, pvgis_csv, pvgis_json, pvwatts_csv, pvwatts_json, read
 
 REAL = Path(__file__).parents[4] / "shared" / "real"

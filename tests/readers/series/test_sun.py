@@ -4,8 +4,8 @@ from itertools import accumulate
 
 import pytest
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from tests.solar_files import hours, pvgis_csv, pvgis_json, read
 
 JUNE = Origin(date(2024, 6, 17), "Europe/Amsterdam")

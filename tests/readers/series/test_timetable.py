@@ -3,8 +3,8 @@ from datetime import date
 import numpy as np
 import pytest
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
-from evsched.model.sessions import Origin
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.series.quantities import LIMIT, PRICE
 from evsched.readers.series.read import read_series

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.model.series import WEEK_S, Series
+from evsched.model.supply.series import WEEK_S, Series
 
 
 def series(times, values, repeat_s=None):

@@ -1,6 +1,6 @@
 import pytest
 
-from evsched.model.rules import RULES, Car
+from evsched.model.strategies.rules import RULES, Car
 
 HOUR = 3600
 NOW = 2 * HOUR

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from evsched.engine.simulate import simulate
-from evsched.model.grid import ROOT, Node
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.grid import ROOT, Node
 from tests.engine import reference
 from tests.problems import make_world
 

@@ -8,11 +8,11 @@ from datetime import date
 
 import numpy as np
 
-from evsched.model.cars import PARKS_TRIED, Cars, draw_parks, open_parks, require_carried
+from evsched.model.demand.cars import PARKS_TRIED, Cars, draw_parks, open_parks, require_carried
 from evsched.model.errors import InputError, located, require_range, unknown
-from evsched.model.grid import Grid
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.optional import OPTIONAL
+from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
 
 _RANGES = {

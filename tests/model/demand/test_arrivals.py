@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evsched.model.arrivals import ARRIVAL_PROCESSES, poisson, published
+from evsched.model.demand.arrivals import ARRIVAL_PROCESSES, poisson, published
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.bundled import thesis_demand
 

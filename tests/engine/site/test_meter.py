@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from evsched.engine.simulate import simulate
-from evsched.model.names import parse_strategy
+from evsched.model.strategies.names import parse_strategy
 from tests.engine.reference import Cables, exact
 from tests.problems import random_world
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from evsched.model.demand import ThesisDemand
+from evsched.model.demand.synthetic import ThesisDemand
 from evsched.model.units import HOUR_S
 from evsched.readers.bundled import thesis_demand
 

@@ -4,9 +4,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from evsched.model.cars import draw_parks
+from evsched.model.demand.cars import draw_parks
 from evsched.model.errors import InputError
-from evsched.model.grid import Grid, Node
+from evsched.model.supply.grid import Grid, Node
 
 
 def parks_for(count, *shares):

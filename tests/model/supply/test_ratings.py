@@ -1,7 +1,7 @@
 import pytest
 
 from evsched.model.errors import Caution, InputError
-from evsched.model.ratings import rating_kw
+from evsched.model.supply.ratings import rating_kw
 
 
 @pytest.mark.parametrize(

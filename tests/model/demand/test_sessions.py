@@ -3,9 +3,9 @@ import math
 import numpy as np
 import pytest
 
+from evsched.model.demand.sessions import Sessions
 from evsched.model.errors import InputError
-from evsched.model.grid import Grid, Node
-from evsched.model.sessions import Sessions
+from evsched.model.supply.grid import Grid, Node
 
 GRID = Grid(
     "site",

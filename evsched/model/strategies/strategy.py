@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields
 
 from evsched.model.errors import InputError, require_range, spelled
-from evsched.model.rules import RULES, UserRule
+from evsched.model.strategies.rules import RULES, UserRule
 
 SCHEMES = {
     "P": "parallel: hands out the power of the moment in order of priority",

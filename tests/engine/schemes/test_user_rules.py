@@ -3,8 +3,8 @@ import pytest
 
 from evsched.engine.simulate import simulate
 from evsched.model.errors import InputError
-from evsched.model.names import parse_strategy
-from evsched.model.rules import UserRule
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.strategies.rules import UserRule
 from tests.problems import random_world
 
 

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.model.grid import Grid, Node
 from evsched.model.limits import MAX_DEPTH, MAX_NODES
+from evsched.model.supply.grid import Grid, Node
 
 PARK = Node("P", "root", 10, 1, 1)
 TREE = Grid(

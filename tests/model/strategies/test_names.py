@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from evsched.model.errors import InputError
-from evsched.model.names import ALIASES, full_name, parse_strategy, short_name
-from evsched.model.rules import RULES, UserRule
-from evsched.model.strategy import BASELINES, REMOVAL_SCHEMES, SCHEMES, Strategy
+from evsched.model.strategies.names import ALIASES, full_name, parse_strategy, short_name
+from evsched.model.strategies.rules import RULES, UserRule
+from evsched.model.strategies.strategy import BASELINES, REMOVAL_SCHEMES, SCHEMES, Strategy
 
-with (Path(__file__).parents[1] / "data" / "strategy-names.csv").open(encoding="utf-8") as file:
+with (Path(__file__).parents[2] / "data" / "strategy-names.csv").open(encoding="utf-8") as file:
     PAIRS = [(row["full_name"], row["short_name"]) for row in csv.DictReader(file)]
 
 

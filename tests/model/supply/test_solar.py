@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.model.solar import SolarProfile, SolarSeries
+from evsched.model.supply.solar import SolarProfile, SolarSeries
 
 
 def series(time_s, fraction):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evsched.model.errors import InputError
-from evsched.model.grid import Grid
+from evsched.model.supply.grid import Grid
 from evsched.model.units import Floats, Ints
 
 PARKS_TRIED = 3

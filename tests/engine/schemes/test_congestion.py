@@ -6,9 +6,9 @@ import pytest
 from evsched.analysis.metrics import delays
 from evsched.engine.simulate import simulate
 from evsched.model.errors import InputError
-from evsched.model.grid import ROOT, Node
-from evsched.model.names import parse_strategy
-from evsched.model.rules import UserRule
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.strategies.rules import UserRule
+from evsched.model.supply.grid import ROOT, Node
 from tests.problems import make_world, one_park
 
 # Stops the run, which shows that it was asked about the last car and saw just these values.

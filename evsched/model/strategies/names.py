@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evsched.model.errors import InputError, located, spelled, unknown
-from evsched.model.rules import UserRule
-from evsched.model.strategy import BASELINES, SCHEMES, SETTINGS, Strategy
+from evsched.model.strategies.rules import UserRule
+from evsched.model.strategies.strategy import BASELINES, SCHEMES, SETTINGS, Strategy
 
 
 class Modifier(NamedTuple):

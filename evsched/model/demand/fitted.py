@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evsched.model.demand import Needs
+from evsched.model.demand.synthetic import Needs
 from evsched.model.errors import InputError
 from evsched.model.units import HOUR_S, Bools, Floats, Ints
 

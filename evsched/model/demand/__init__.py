@@ -1,0 +1,1 @@
+"""The cars: recorded sessions, or models from which they are drawn."""

@@ -1,0 +1,1 @@
+"""Strategies: schemes, priority rules, settings, and the names that stand for them."""
