@@ -149,7 +149,9 @@ def test_the_holdout_shows_what_the_naive_model_loses():
     assert table.loc["cars that cannot be full in time, %", "fitted"] == 0
     assert table.loc["cars that cannot be full in time, %", "naive"] > 20
     error = table.loc["error in cars present by hour, %"]
-    assert error["earlier days"] == error["held out"] == 0 < error["fitted"] < 10 < 40 < error["naive"]
+    assert error["earlier days"] == error["held out"] == 0
+    assert 0 < error["fitted"] < 10
+    assert error["naive"] > 40
 
 
 def test_the_held_out_days_never_reach_the_model():
