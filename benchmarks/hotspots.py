@@ -38,10 +38,10 @@ def function_at(address: int, starts: list[tuple[int, str]]) -> str:
 def main(scratch: Path) -> None:
     # Code that comes from the cache no longer lists its functions.
     os.environ["EVSCHED_CACHE_DIR"] = str(scratch)
+    from evsched.config.config import load_config
+    from evsched.config.scenarios import build_scenario
     from evsched.engine.loops import advance_by_plans, advance_by_rates
     from evsched.engine.simulate import EVERY_LOOP, prepare, simulate
-    from evsched.experiment.config import load_config
-    from evsched.experiment.scenarios import build_scenario
     from evsched.model.strategies.names import parse_strategy
 
     began = time.perf_counter()

@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis import intervals
-from evsched.experiment.published.run import published_scenario
-from evsched.experiment.published.verdict import chance_range
-from evsched.experiment.runner import Execution, Task, execute
 from evsched.model.strategies.names import parse_strategy
 from evsched.model.units import Floats, Ints
 from evsched.report.markup import as_markdown
 from evsched.report.sheet import Sheet
+from evsched.runner.execute import Execution, Task, execute
+from evsched.studies.published.run import published_scenario
+from evsched.studies.published.verdict import chance_range
 
 STRATEGIES = BASELINE, *OTHERS = "P-EDD", "P-LSTU", "P-FCFS"
 METRICS = ("max_delay_s", "p95_delay_s", "pct_delayed", "served")

@@ -9,13 +9,13 @@ from evsched.version import __version__
 __all__ = ["Caution", "InputError", "Results", "__version__", "run"]
 
 if TYPE_CHECKING:
-    from evsched.api import Results, run
+    from evsched.api.studies import Results, run
 else:
 
     def __getattr__(name: str) -> object:
         """These bring in pandas, which `evsched --help` and the workers do without."""
         if name in ("Results", "run"):
-            return getattr(import_module("evsched.api"), name)
+            return getattr(import_module("evsched.api.studies"), name)
         raise AttributeError(f"module 'evsched' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -80,7 +80,7 @@ def out_option(default: str) -> Callable[[Command], Command]:
 
 def default_out(config: str | None) -> Path:
     """out/ and the config's name; but the unedited config.yaml of an output folder runs in that folder."""
-    from evsched.experiment.folder import is_stored_config
+    from evsched.studies.ownership import is_stored_config
 
     path = Path(config or "run")
     return path.parent if is_stored_config(path) else OUT / path.stem

@@ -9,12 +9,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from evsched.analysis.statistics import cautions, overload_cautions
+from evsched.outputs.older import suspected_overload
+from evsched.outputs.reader import Focus, Folder, read_folder
 from evsched.outputs.writer import Writer
 from evsched.readers.csv_files import write_text
 from evsched.report.figures.export import inline, render
 from evsched.report.page.compose import compose
-from evsched.report.page.folder import Focus, Folder, read_folder
-from evsched.report.page.older import suspected_overload
 from evsched.report.page.parts import Chart, Page
 from evsched.report.sheet import counted
 from evsched.version import __version__

@@ -1,4 +1,4 @@
-"""The audit on schedules written out here. tests/cli/test_check.py doctors the files of real runs."""
+"""The audit on schedules written out here. The tests of `evsched check` doctor the files of real runs."""
 
 from dataclasses import replace
 

@@ -52,6 +52,6 @@ def test_sessions_are_judged_over_their_span(cable_kw, asked_kwh):
 
 
 def test_a_run_warns_before_it_simulates(monkeypatch):
-    monkeypatch.setattr("evsched.experiment.runner._simulate", lambda *_: 1 / 0)
+    monkeypatch.setattr("evsched.runner.execute._simulate", lambda *_: 1 / 0)
     with pytest.warns(evsched.Caution, match="can ever deliver .720 kWh"), pytest.raises(ZeroDivisionError):
         evsched.run(cable_kw=30, daily_arrivals=50, seeds=1)

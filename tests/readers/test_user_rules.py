@@ -2,8 +2,8 @@ import re
 
 import pytest
 
-from evsched.experiment.config import Config, load_config
-from evsched.experiment.study import rules_of
+from evsched.config.config import Config, load_config
+from evsched.config.strategies import rules_of
 from evsched.model.errors import Caution, InputError
 from evsched.readers.user_rules import installed_rules, read_rule
 from tests.running import LATEST_DUE_RULE, write

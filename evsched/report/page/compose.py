@@ -8,13 +8,13 @@ from functools import partial
 
 from evsched.model.errors import InputError, spelled
 from evsched.model.strategies.names import label_of
+from evsched.outputs.reader import Focus, Folder
+from evsched.outputs.records import TablesRecord
 from evsched.readers.tables.text import read_text
 from evsched.report.answer import answer_for_run
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.parts import Block, Chart, Code, Page, Section
-from evsched.report.page.records import TablesRecord
 from evsched.report.page.scenario import INTERVALS, in_detail, scenario_sections, summary_sheet
 from evsched.report.page.sweep import SweepReport
 from evsched.report.page.table import TableReport

@@ -10,9 +10,9 @@ from evsched.analysis.intervals import ratio
 from evsched.model.errors import located
 from evsched.model.supply.grid import Grid, Node
 from evsched.model.units import HOUR_S
+from evsched.outputs.reader import Folder
 from evsched.report.figures.style import Palette
 from evsched.report.figures.tree import MOST_CABLES, load_tree
-from evsched.report.page.folder import Folder
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.wording import duration, listed
 

@@ -6,11 +6,11 @@ from functools import partial
 
 import pandas as pd
 
+from evsched.outputs.reader import Focus, Folder
 from evsched.report.answer import answer_for_run, ranking
 from evsched.report.bounds import bound_sheets
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.folder import Focus, Folder
 from evsched.report.page.grid import grid_section
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.trace import trace_section

@@ -11,13 +11,13 @@ import pandas as pd
 from evsched.analysis.hidden import misleads, pct_turned_away
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
+from evsched.outputs.older import renewed_record
+from evsched.outputs.reader import AGAIN, Folder
+from evsched.outputs.records import SweepRecord
 from evsched.report.answer import Answer
 from evsched.report.figures import sweep as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.folder import AGAIN, Folder
-from evsched.report.page.older import renewed_record
 from evsched.report.page.parts import Block, Chart, Section
-from evsched.report.page.records import SweepRecord
 from evsched.report.page.sweep_origins import families_of, site_of
 from evsched.report.sheet import Record, Sheet, counted, mean_cells, number
 from evsched.report.sweep_answer import answer_for_sweep

@@ -8,9 +8,9 @@ from evsched.model.errors import InputError
 from evsched.model.strategies.names import parse_strategy, short_name
 from evsched.model.strategies.rules import UserRule
 from evsched.model.strategies.strategy import SETTINGS
+from evsched.outputs.reader import Folder
 from evsched.readers.documents import read_yaml
 from evsched.readers.user_rules import installed_rules
-from evsched.report.page.folder import Folder
 from evsched.report.sheet import Record
 
 

@@ -8,12 +8,12 @@ import pandas as pd
 
 from evsched.analysis.metrics import MAIN_METRICS
 from evsched.analysis.statistics import KEYS
+from evsched.outputs.reader import Folder
+from evsched.outputs.records import TablesRecord
 from evsched.report.answer import Answer, scenario_sentences
 from evsched.report.figures import published as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.folder import Folder
 from evsched.report.page.parts import Block, Chart, Section
-from evsched.report.page.records import TablesRecord
 from evsched.report.published import metrics_sheet, verdict_sheet
 from evsched.report.sheet import Record, counted
 from evsched.report.wording import listed

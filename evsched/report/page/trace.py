@@ -9,9 +9,9 @@ import pandas as pd
 from evsched.analysis.trace import solar_below
 from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, DELAYED_ABOVE_S, Floats
+from evsched.outputs.reader import Folder
 from evsched.report.figures import timeline
 from evsched.report.figures.style import Palette
-from evsched.report.page.folder import Folder
 from evsched.report.page.grid import cables_of, grid_of, tightest
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.page.traced import TRACE_FILES, means_between, read_runs

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from evsched.analysis.intervals import ratio
 from evsched.model.errors import InputError
 from evsched.model.units import Floats
+from evsched.outputs.reader import AGAIN
 from evsched.readers.csv_files import exact_floats, protect, unprotect
 from evsched.readers.tables.resaved import as_written
-from evsched.report.page.folder import AGAIN
 
 _CHUNK_ROWS = 200_000
 _COLUMNS = {

@@ -1,0 +1,1 @@
+"""What `import evsched` offers."""

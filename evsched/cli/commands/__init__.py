@@ -1,0 +1,1 @@
+"""A module for each command: it parses the flags, calls the Python API and prints."""

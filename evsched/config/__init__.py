@@ -1,0 +1,1 @@
+"""From YAML, dicts and flags to scenarios and strategies."""

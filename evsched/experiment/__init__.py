@@ -1,1 +1,0 @@
-"""Many runs: config, runner, result store, sweeps and the published tables."""

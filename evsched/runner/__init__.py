@@ -1,0 +1,1 @@
+"""Many runs: tasks and their keys, the result store, workers and clusters."""

@@ -1,0 +1,122 @@
+"""Getting the results of tasks: from the store where possible, and by simulation otherwise."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from evsched.config.config import Config
+from evsched.model.errors import Caution, require_range
+from evsched.model.overload import overload
+from evsched.outputs.recipe import Recipe
+from evsched.outputs.tables import Results, Run
+from evsched.runner.cluster import run_on_cluster
+from evsched.runner.cost import estimate_seconds
+from evsched.runner.keys import run_keys
+from evsched.runner.pool import Finished, run_locally
+from evsched.runner.progress import showing_progress
+from evsched.runner.store import STORE_NAME, Store
+from evsched.runner.task import Figures, Task, perform
+from evsched.studies.ownership import claim_folder
+
+__all__ = ["Execution", "Task", "execute"]
+
+MAX_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class Execution:
+    """How to run, which never changes a result. Without `out`, nothing is kept; `jobs` None is all cores."""
+
+    out: Path | None = None
+    jobs: int | None = None
+    fresh: bool = False
+    scheduler: str | None = None
+    trace: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs is not None:
+            require_range("jobs", self.jobs, 1, MAX_JOBS, whole=True)
+
+
+def execute(
+    tasks: Iterable[Task], execution: Execution, *, baseline: str | None = None, config: Config | None = None
+) -> Results:
+    """A run for each task, in order. Equal tasks are simulated once, and stored ones not at all.
+
+    Strategies are compared with the one whose short name is `baseline`. `config` is what the tasks were
+    made from: the results then know how to repeat themselves.
+    """
+    tasks = list(tasks)
+    recipe = Recipe.of(config) if config else None
+    if execution.out is None:
+        store = Store.temporary()
+    else:
+        claim_folder(execution.out, recipe, execution.trace)
+        store = Store(execution.out / STORE_NAME)
+    keys = run_keys(tasks)
+    stored = {} if execution.fresh else store.find(set(keys), traced=execution.trace)
+    missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in stored}
+    if missing and execution.scheduler is None:
+        from evsched.engine.simulate import prepare
+
+        prepare({task.strategy for task in missing.values()}, _tell)
+    _warn_of_overload(tasks)
+    figures = stored | (_simulate(missing, store, execution) if missing else {})
+    runs = [Run(task, key, figures[key]) for key, task in zip(keys, tasks, strict=True)]
+    _warn_of_short_sun(runs)
+    return Results(runs, store, execution.trace, baseline, recipe, simulated=len(missing), reused=len(stored))
+
+
+def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dict[str, Figures]:
+    keys = {task: key for key, task in tasks.items()}
+    seconds = dict(zip(keys, estimate_seconds(list(keys)), strict=True))
+    longest_first = sorted(keys, key=lambda task: -seconds[task])
+    figures: dict[str, Figures] = {}
+    try:
+        with (
+            showing_progress(len(keys)) as progress,
+            closing(_start(longest_first, sum(seconds.values()), execution, progress.board)) as finished,
+        ):
+            for task, outcome in finished:
+                store.add(keys[task], task, outcome, fresh=execution.fresh)
+                figures[keys[task]] = outcome.figures
+                progress.finished += 1
+    except KeyboardInterrupt:
+        if execution.out is not None:
+            _tell(f"\nStopped after {len(figures)} of {len(keys)} runs. They are kept in {store.path}.")
+        raise
+    return figures
+
+
+def _start(tasks: Sequence[Task], seconds: float, execution: Execution, board: Path) -> Finished:
+    if execution.scheduler is not None:
+        return run_on_cluster(tasks, execution.trace, execution.scheduler)
+    return run_locally(tasks, partial(perform, trace=execution.trace, board=board), execution.jobs, seconds)
+
+
+def _warn_of_overload(tasks: Sequence[Task]) -> None:
+    """One warning, however many of a sweep's scenarios it holds for."""
+    scenarios = dict.fromkeys(task.scenario for task in tasks)
+    found = {scenario.name: excess for scenario in scenarios if (excess := overload(scenario))}
+    if found:
+        (name, excess), *others = found.items()
+        more = f" The cables are too thin in {len(others):,} more of the scenarios." if others else ""
+        warnings.warn(f"scenario {name!r}: {excess}{more}", Caution, stacklevel=1)
+
+
+def _warn_of_short_sun(runs: Sequence[Run]) -> None:
+    for name in dict.fromkeys(run.task.scenario.name for run in runs if run.figures["outlasts_sun"]):
+        warnings.warn(
+            f"scenario {name!r}: the solar file ends in daylight while cars are still charging, and there "
+            "is no sun from an hour after its last row; extend it, or end it with a row of 0.",
+            Caution,
+            stacklevel=1,
+        )
+
+
+def _tell(message: str) -> None:
+    print(message, file=sys.stderr)
