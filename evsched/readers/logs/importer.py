@@ -93,7 +93,7 @@ def _read_sessions(log: Log) -> Sessions:
     origin, zero_s = _origin(times, days[rows].min())
     return Sessions(
         ids=_ids(log, rows),
-        park=[parks[row] for row in rows.tolist()],
+        park=parks[rows].tolist(),
         arrival_s=_since(zero_s, times.arrival_s[rows]),
         due_s=_since(zero_s, read_due_s(log, times)[rows]),
         leave_s=None if times.stated_s is None else _since(zero_s, times.departure_s[rows]),
@@ -133,14 +133,13 @@ def _since(zero_s: float, instants_s: Floats) -> Floats:
 
 def _ids(log: Log, rows: Ints) -> list[str]:
     """The log's ids. A car without one is numbered, and one that repeats gets #2, #3 and so on."""
-    cells = (
-        log.table.columns[log.roles["id"].position][rows].tolist() if "id" in log.roles else [""] * len(rows)
-    )
-    ids = [cell or f"car{number}" for number, cell in enumerate(cells, start=1)]
-    taken = set(ids)
     if "id" not in log.roles:
         log.assume("cars are numbered in order of arrival", "--id")
-    elif len(taken) < len(ids):
+        return [f"car{number}" for number in range(1, len(rows) + 1)]
+    cells = log.table.columns[log.roles["id"].position][rows].tolist()
+    ids = [cell or f"car{number}" for number, cell in enumerate(cells, start=1)]
+    taken = set(ids)
+    if len(taken) < len(ids):
         log.assume(f"{len(ids) - len(taken):,} repeated ids get #2, #3 and so on after them", "--id")
         uses: dict[str, int] = {}
         for car, name in enumerate(ids):

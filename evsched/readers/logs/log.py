@@ -108,11 +108,17 @@ class Log:
         return self.roles.get("station", finest)
 
     @cached_property
+    def stations(self) -> Ints:
+        """A number for each row's station; the same for all if the log names none."""
+        return self._numbered([self.station] if self.station else [])
+
+    @cached_property
     def connectors(self) -> Ints:
         """A number for each row's connector, or its station, as far as the log tells them apart."""
-        columns = [
-            c for c in self.columns if c == self.station or ranking.connector(c) or c.means("operator")
-        ]
+        columns = [column for column in self.columns if ranking.connector(column) or column.means("operator")]
+        return pd.factorize(self.stations * len(self.table) + self._numbered(columns))[0]
+
+    def _numbered(self, columns: Sequence[Column]) -> Ints:
         return group_numbers([self.table.columns[column.position] for column in columns], len(self.table))
 
     def mask(self, rows: Ints) -> Bools:

@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evsched.model.demand.cars import PARKS_TRIED
 from evsched.model.errors import InputError, unknown
@@ -16,7 +17,7 @@ from evsched.readers.tables.table_files import read_table
 _MAX_MAP_BYTES = 1_000_000
 
 
-def read_parks(log: Log) -> list[str]:
+def read_parks(log: Log) -> NDArray[np.object_]:
     """Each row's `park`, after rejecting the stations that were not asked for."""
     options = log.options
     rules = [_rule(text) for text in options.parks]
@@ -25,7 +26,7 @@ def read_parks(log: Log) -> list[str]:
     if not (rules or options.stations_as_parks):
         log.assume("park is empty, so cars go to a grid's parks by share", "--park, --stations-as-parks")
         if not options.only:
-            return [""] * len(log.table)
+            return np.full(len(log.table), "", dtype=object)
     stations = _read_stations(log, patterns, [pattern for pattern, _ in rules])
     names = set(stations)
     if options.only:
@@ -38,7 +39,7 @@ def read_parks(log: Log) -> list[str]:
     left = sorted({stations[row] for row in np.flatnonzero(log.rejects.usable) if not parks[stations[row]]})
     if rules and left:
         log.assume(f"{len(left):,} stations such as {left[0]!r} have no park, so theirs is drawn", "--park")
-    return [parks[name] for name in stations]
+    return np.array([parks[name] for name in stations], dtype=object)
 
 
 def _read_stations(log: Log, required: list[str], mapped: list[str]) -> list[str]:

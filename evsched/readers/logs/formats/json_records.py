@@ -66,7 +66,11 @@ class _Scanner:
     def _list(self) -> Iterator[tuple[int, Record]]:
         for _ in self._members("]"):
             start = self.at
-            yield from ((start, record) for record in _records_in(self._value()))
+            value, self.at = _DECODER.raw_decode(self.text, start)
+            if isinstance(value, dict) and _reads_like_session(tuple(value)):  # The usual case, kept quick.
+                yield start, value
+            else:
+                yield from ((start, record) for record in _records_in(value))
 
     def _keys_of_records(self) -> list[str]:
         """The keys under which the next object holds its records; none if it is a record itself."""
@@ -99,7 +103,8 @@ class _Scanner:
             yield
             if (sign := self.peek()) not in (",", closing, ""):
                 raise json.JSONDecodeError("Expecting ','", self.text, self.at)
-            self.at += sign == ","
+            if sign == ",":
+                self.at += 1
         self.at += 1
 
     def _value(self) -> Any:

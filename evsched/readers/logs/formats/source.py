@@ -1,6 +1,6 @@
 """A log's file as a table, whatever its format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from evsched.readers.tables.text import decode
 
 # The fields of these first records become the columns.
 _HEAD_RECORDS = 10_000
+_NESTED = frozenset({dict, list})
 _PEEK_BYTES = 200_000
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs"}
 
@@ -56,14 +57,14 @@ def _json_table(text: str, source: str) -> tuple[Table, str]:
     header = list(dict.fromkeys(key for _, record in head for key in record))
     # Lines alone do not find a record in JSON that is all on one line.
     cells = (
-        (line, [f"#{number}", *map(_text, map(record.get, header))])
+        (line, [f"#{number}", *_texts(map(record.get, header))])
         for number, (line, record) in enumerate(chain(head, rows), start=1)
     )
     return build_table(source, ["record", *header], cells), name
 
 
 def _flattened(record: Record) -> Record:
-    is_flat = {dict, list}.isdisjoint(map(type, record.values()))
+    is_flat = _NESTED.isdisjoint(map(type, record.values()))
     fields = record if is_flat else dict(_leaves(record, ""))
     if "userInputs" in record:
         return fields | _first_statement(record["userInputs"])
@@ -85,7 +86,13 @@ def _leaves(record: Record, prefix: str) -> Iterator[tuple[str, object]]:
             yield prefix + key, value
 
 
+def _texts(values: Iterable[object]) -> list[str]:
+    return [value if isinstance(value, str) and value.isascii() else _text(value) for value in values]
+
+
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return value if value.isascii() else value.encode(errors="replace").decode()
-    return "" if value is None else number_text(value) if isinstance(value, float) else str(value)
+        return value.encode(errors="replace").decode()  # JSON can spell half a character.
+    if isinstance(value, float):
+        return number_text(value)
+    return "" if value is None else str(value)

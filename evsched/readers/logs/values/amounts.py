@@ -1,6 +1,7 @@
 """A log's columns of energies and powers: their numbers, decimal marks and units."""
 
 import numpy as np
+import pandas as pd
 
 from evsched.model.units import Floats
 from evsched.readers.logs.columns.agreement import typical_value
@@ -29,7 +30,9 @@ def read_amounts(log: Log, role: str, quantity: str) -> tuple[Floats, str | None
     """A column of "energy" or "power", and its unit if the user, the cells or the column's name state it."""
     units = ENERGY_UNITS if quantity == "energy" else POWER_UNITS
     given = log.options.energy_unit if quantity == "energy" else log.options.power_unit
-    column, cells = log.roles[role], log.cells(role)
+    # A long column repeats its cells, so each distinct one is read once.
+    rows, distinct = pd.factorize(log.table.columns[log.roles[role].position].astype(object))
+    column, cells = log.roles[role], distinct.tolist()
     unit, scales = given or unit_in(column.name, quantity), np.ones(len(cells))
     if any(map(UNIT_IN_CELL.search, column.sample)):
         spelled = {name.casefold(): name for name in units}
@@ -43,7 +46,7 @@ def read_amounts(log: Log, role: str, quantity: str) -> tuple[Floats, str | None
     decimal = log.options.decimal or decimal_mark(cells) or _likely_mark(log, role, cells, unit)
     if decimal == "," and not log.options.decimal and role in ("energy", "meter-end"):
         log.assume(f"{column} has a decimal comma", "--decimal")
-    return parse_numbers(cells, decimal) * scales, unit
+    return (parse_numbers(cells, decimal) * scales)[rows], unit
 
 
 def _likely_mark(log: Log, role: str, cells: list[str], unit: str | None) -> str:

@@ -145,19 +145,21 @@ def _in_each_stations_unit(log: Log, times: Times, energy_kwh: Floats) -> Floats
     """Rescale a station whose amounts are all a thousand times too small or too large beside the others'."""
     counted = log.rejects.usable & (energy_kwh > 0)
     odd = (energy_kwh < _TINY_KWH) | (energy_kwh > TYPICAL_KWH_BELOW)
-    if log.station is None or (counted & odd).sum() < 2 or not (counted & ~odd).any():
+    mostly_odd = np.bincount(log.stations, np.where(odd, 1, -1) * counted) > 0
+    if log.station is None or not mostly_odd.any() or not (counted & ~odd).any():
         return energy_kwh
-    names = np.array(log.table.cells(log.station.position), dtype=object)
-    rows = pd.DataFrame({"kwh": energy_kwh, "stay_s": times.stay_s})[counted].groupby(names[counted])
+    rows = pd.DataFrame({"kwh": energy_kwh, "stay_s": times.stay_s})[counted].groupby(log.stations[counted])
     kwh, usual_kwh = rows["kwh"].agg(["size", "max", "median"]), typical_value(energy_kwh[counted & ~odd])
     tiny = (kwh["max"] < _TINY_KWH) & (rows["stay_s"].median() > HOUR_S / 4)
     for factor, suspect in ((1000, tiny), (0.001, kwh["median"] > TYPICAL_KWH_BELOW)):
         fits = (kwh["median"] * factor / usual_kwh).between(0.2, 5)
         if stations := kwh.index[suspect & fits & (kwh["size"] > 1)].tolist():
-            energy_kwh = np.where(pd.Index(names).isin(stations), energy_kwh * factor, energy_kwh)
+            rescaled = np.isin(log.stations, stations)
+            energy_kwh = np.where(rescaled, energy_kwh * factor, energy_kwh)
+            names = list(dict.fromkeys(log.table.columns[log.station.position][rescaled].tolist()))
             size, unit = ("a thousandth of", "kWh") if factor > 1 else ("a thousand times", "Wh")
             log.warn(
-                f"the amounts of {', '.join(map(repr, stations[:10]))} are about {size} the other stations', "
+                f"the amounts of {', '.join(map(repr, names[:10]))} are about {size} the other stations', "
                 f"so they are taken to be in {unit}. --energy-unit sets one unit for all."
             )
     return energy_kwh
