@@ -75,8 +75,9 @@ def _column_options(function: Callable[..., None]) -> Callable[..., None]:
 )
 @_column_options
 def command(log: Path, out: Path, rejects: Path | None, **flags: Any) -> None:
-    """Turn a charging log (CSV, TSV, xlsx, ACN-Data or OCPI JSON) into a sessions file.
+    """Turn a charging log into a sessions file.
 
+    LOG is delimited text, a workbook, JSON or Parquet, packed or not, with a row for each session or event.
     The layout, columns, units and time zone are found from the log, and every guess is printed with the
     flag that overrides it. A COLUMN is a name, a number from 1, or none.
 

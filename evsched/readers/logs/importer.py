@@ -1,5 +1,6 @@
 """From a charging log to sessions, with an account of every row and every guess."""
 
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -63,6 +64,9 @@ def _with_roles(table: Table, options: ImportOptions) -> Log:
         raise InputError(f"{table.source}: no rows under the header; export a period that has sessions.")
     columns, is_ocpi, pairing = survey(table), ocpi.is_ocpi(table), None
     if events := as_sessions(table, columns, options):
+        # Pairing adds columns, so a column's number must be turned into its name first.
+        names = {str(number): name for number, name in enumerate(table.header, start=1)}
+        options = replace(options, columns={role: names.get(c, c) for role, c in options.columns.items()})
         table, pairing = events
         columns = survey(table)
     columns = ocpi.in_utc(columns) if is_ocpi else columns

@@ -25,6 +25,7 @@ def one_row_each(log: Log, times: Times, energy_kwh: Floats) -> tuple[Times, Flo
         order = np.lexsort((times.departure_s[rows], -energy_kwh[rows], times.arrival_s[rows], groups))
         rows, groups = rows[order], groups[order]
         again = _follows(groups) & _follows(times.arrival_s[rows])
+        energy_kwh = _with_parts_added(log, rows, again, times, energy_kwh)
         _reject_repeats(log, rows, again, times, energy_kwh)
         times, energy_kwh = _joined(log, rows[~again], groups[~again], times, energy_kwh)
     _warn_of_unproven_pieces(log, times, energy_kwh)
@@ -59,6 +60,25 @@ def _rows_that_share_an_id(log: Log, energy_kwh: Floats) -> tuple[Ints, Ints]:
     return rows, codes[rows] * len(ids) + log.connectors[rows]
 
 
+def _with_parts_added(log: Log, rows: Ints, again: Bools, times: Times, energy_kwh: Floats) -> Floats:
+    """Add up rows with one id and the same times but quite different energies, as for each tariff."""
+    heads = np.flatnonzero(~again)
+    kwh, departure_s = np.nan_to_num(energy_kwh[rows]), times.departure_s[rows]
+    in_parts = np.minimum.reduceat(departure_s, heads) == np.maximum.reduceat(departure_s, heads)
+    in_parts &= np.minimum.reduceat(kwh, heads) < 0.8 * np.maximum.reduceat(kwh, heads)
+    if "meter-start" in log.roles or not in_parts.any():
+        return energy_kwh
+    parts = in_parts[np.cumsum(~again) - 1]
+    log.rejects.absorb(rows[parts & again])
+    log.warn(
+        f"the energies are added where one {log.roles['id']} has the same times in several rows "
+        f"({log.name_rows(log.mask(rows[parts]))}); --id none keeps them apart."
+    )
+    energy_kwh = energy_kwh.copy()
+    energy_kwh[rows[heads[in_parts]]] = np.add.reduceat(kwh, heads)[in_parts].round(9)
+    return energy_kwh
+
+
 def _reject_repeats(log: Log, rows: Ints, again: Bools, times: Times, energy_kwh: Floats) -> None:
     exact = again & _follows(times.departure_s[rows]) & _follows(energy_kwh[rows])
     log.rejects.add(log.mask(rows[exact]), "same id, times and energy as an earlier row")
@@ -74,6 +94,8 @@ def _joined(log: Log, rows: Ints, groups: Ints, times: Times, energy_kwh: Floats
     heads = np.flatnonzero(~continues)
     first, last = rows[heads], rows[np.append(heads[1:], len(rows)) - 1]
     whole_kwh, summed, how = _whole_energies(rows, heads, times, energy_kwh)
+    if (unread := log.mask(rows[np.isnan(energy_kwh[rows])])).any():
+        how += f", with nothing for pieces that have no number ({log.name_rows(unread)})"
     lengths_s = np.fmin(times.charging_s[rows], times.stay_s[rows])
     charged_s = np.add.reduceat(np.where(energy_kwh[rows] > 0, lengths_s, 0), heads)
 
@@ -136,10 +158,15 @@ def _warn_of_unproven_pieces(log: Log, times: Times, energy_kwh: Floats) -> None
     pieces = same_place & (seam_s <= 1)
     if pieces.sum() < max(3, len(rows) / 3):
         pieces = same_place & (seam_s <= _SEAM_S) & at_midnight
-    twice = same_place & _follows(arrival_s) & _follows(energy_kwh[rows])
+    twice = same_place & _follows(arrival_s)
+    if "meter-start" in log.roles:
+        readings = log.table.columns[log.roles["meter-start"].position][rows]
+        twice &= _follows(readings) & (readings != "0")
+    else:
+        twice &= _follows(energy_kwh[rows])
     for suspects, sign in (
         (pieces, "begins as another ends"),
-        (twice, "has the start and energy of another"),
+        (twice, "seems to repeat another"),
     ):
         if suspects.any():
             log.warn(

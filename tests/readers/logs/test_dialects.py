@@ -24,6 +24,15 @@ LANGUAGES = [
     ("Sessienummer", "Aankomst", "Vertrek", "Duur", "Verbruik", "datum", "tijd", "Opmerking"),
     ("Ladevorgang", "Beginn", "Ende", "Dauer", "Energiemenge", "Datum", "Uhrzeit", "Gebühr"),
     ("N° de session", "Début", "Fin", "Durée", "Énergie", "date", "heure", "Prix"),
+    ("Økt", "Tilkoblet", "Frakoblet", "Varighet", "Forbruk", "dato", "klokkeslett", "Beløp"),
+    ("Transaktion", "Start", "Slut", "Varaktighet", "Förbrukning", "datum", "tid", "Kostnad"),
+    ("Tapahtuma", "Aloitus", "Lopetus", "Kesto", "Kulutus", "pvm", "klo", "Hinta"),
+    ("Sesión", "Inicio", "Fin", "Duración", "Energía", "fecha", "hora", "Importe"),
+    ("Sessione", "Inizio", "Fine", "Durata", "Energia", "data", "ora", "Prezzo"),
+    ("Sesja", "Początek", "Koniec", "Czas trwania", "Zużycie", "data", "godzina", "Opłata"),
+    ("订单号", "开始", "结束", "时长", "电量", "日期", "时间", "金额"),
+    ("取引番号", "開始", "終了", "滞在時間", "電力量", "日付", "時刻", "料金"),
+    ("거래번호", "시작", "종료", "체류시간", "충전량", "일자", "시각", "요금"),
 ]
 DATES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%m-%Y", "%Y/%m/%d", "%d %b %Y", "%B %d, %Y"]
 CLOCKS = ["%H:%M:%S", "%I:%M:%S %p", "%H:%M:%S.000"]
@@ -100,9 +109,8 @@ def write(table, path, rng):
     text = io.StringIO()
     quoting, line_end = rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]), rng.choice(["\n", "\r\n"])
     csv.writer(text, delimiter=rng.choice(",;\t|"), quoting=quoting, lineterminator=line_end).writerows(lines)
-    path.write_bytes(
-        text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
-    )
+    western = ["utf-16-be", "cp1252"] if max(text.getvalue()) <= "ÿ" else []
+    path.write_bytes(text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", *western])))
 
 
 @settings(derandomize=True, deadline=None, max_examples=120, phases=[Phase.generate])

@@ -32,7 +32,7 @@ CASES = {
     "empty pieces, in any order": (
         [(1, "A", 10, 11, ""), (1, "A", 8, 9, 7), (1, "A", 11, 12, 0), (1, "A", 9, 10, 3)],
         [(8, 12, 10)],
-        "added",
+        "pieces that have no number (1 row, on line 2)",
     ),
     "idle pieces left out": (
         [(1, "A", 8, 9, 7), (1, "A", 9, 10, 5), (1, "A", 10, 11, 1), (1, "A", 13, 14, 1)],
@@ -43,6 +43,11 @@ CASES = {
         [(1, "A", 8 + n, 9 + n, kwh) for n, kwh in enumerate([7, 14, 21, 25, 26, 26])],
         [(8, 14, 26)],
         "running totals",
+    ),
+    "a row for each tariff": (
+        [(1, "A", 8, 18, 5), (1, "A", 8, 18, 12), (1, "A", 8, 18, 5), (2, "A", 19, 20, 3)],
+        [(8, 18, 22), (19, 20, 3)],
+        "the energies are added",
     ),
     "a piece sent twice": (
         [(1, "A", 8, 9, 7), (1, "A", 8, 9, 7), (1, "A", 9, 10, 3)],
@@ -76,7 +81,7 @@ CASES = {
     "two ids with one start and energy": (
         [(1, "A", 8, 9, 7), (2, "A", 8, 9.5, 7)],
         [(8, 9, 7), (8, 9.5, 7)],
-        "has the start and energy of another",
+        "seems to repeat another",
     ),
 }
 

@@ -85,7 +85,9 @@ def follow_on(before: Floats, after: Floats) -> bool:
     counted: Bools = (before > 0) & (after > before)
     starts, rises = before[counted].round(3), (after - before)[counted].round(3)
     varied = len(np.unique(starts)) > 0.8 * len(starts) and len(np.unique(rises)) > 1
-    return varied and np.isin(starts, after.round(3)).sum() >= max(2, 0.3 * len(starts))
+    # Short numbers also meet by chance, and then just as often when one side is moved a little.
+    met, by_chance = (np.isin((starts + shift).round(3), after.round(3)).sum() for shift in (0, 1))
+    return varied and bool(met >= max(2, 0.3 * len(starts), 3 * by_chance))
 
 
 def _nearly_all(gap_s: Floats, below_s: float) -> bool:

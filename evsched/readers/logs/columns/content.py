@@ -19,6 +19,8 @@ from evsched.readers.tables.zones import fixed_offset_s, named_zone
 
 BLANKS = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "\\n"})
 UNIT_IN_CELL = re.compile(r"\s*([km]?wh?)$", re.IGNORECASE)
+# Numbers are cut off here, far above any real one, so that sums and changes of unit cannot overflow.
+LARGEST = 1e30
 
 _SAMPLE_CELLS = 300
 _HEAD_ROWS = 500
@@ -108,7 +110,7 @@ def group_numbers(columns: Sequence[Texts], rows: int) -> Ints:
 def rough_numbers(cells: Sequence[str]) -> Floats:
     """Numbers without regard to their unit, good enough to judge a column by."""
     bare = [UNIT_IN_CELL.sub("", cell) for cell in cells]
-    return parse_numbers(bare, decimal_mark(bare) or ".")
+    return parse_numbers(bare, decimal_mark(bare) or ".").clip(-LARGEST, LARGEST)
 
 
 def rough_stamps(cells: Sequence[str]) -> Timestamps:

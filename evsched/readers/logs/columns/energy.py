@@ -48,9 +48,11 @@ class Meter:
 
     @cached_property
     def is_continuous(self) -> bool:
-        """Whether the readings behave like a meter's: they follow on, or are large beside their rise."""
+        """Whether the readings behave like a meter's: they follow on, or are too large for a session."""
         named = self.start.means("meter", "energy") and self.end.means("meter", "energy")
-        large = typical_value(self.start.numbers) > 20 * typical_value(self.rise.values)
+        typical, in_kwh = typical_value(self.start.numbers), unit_in(self.start.name, "energy") == "kWh"
+        least = 0 if self.is_named else TYPICAL_KWH_BELOW * (1 if in_kwh else 1000)
+        large = typical > max(least, 20 * typical_value(self.rise.values))
         return (named and large) or follow_on(self.start.numbers, self.end.numbers)
 
     def confirms(self, column: Column) -> bool:
@@ -83,7 +85,7 @@ def best_energies(columns: Sequence[Column], meter: Meter | None, lengths: Seque
     free = [column for column in columns if meter is None or column not in (meter.start, meter.end)]
     named = list(filter(ranking.energy, free))[:_MOST_COMPARED]
     if meter is not None:
-        named = [column for column in named if meter.confirms(column) or not column.means("part", "meter")]
+        named = [column for column in named if meter.confirms(column) or ranking.energy(column) > 1]
     candidates = named if named or meter else list(filter(_is_unnamed_amount, free))[:_MOST_COMPARED]
     candidates = [c for c in candidates if meter and meter.confirms(c)] or candidates
     candidates = [c for c in candidates if not _cannot_be_energy(c, candidates)] or candidates

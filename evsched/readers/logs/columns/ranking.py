@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from evsched.readers.logs.columns.agreement import typical_value
 from evsched.readers.logs.columns.content import DATED, Column, Kind, rough_numbers
 from evsched.readers.logs.columns.vocabulary import meanings, unit_in
 
@@ -109,6 +110,9 @@ def energy(column: Column) -> float:
         return 0
     if column.means("start", "unplug", "max", "mean") or column.side == "end":
         return 0
+    if column.means("per_kwh"):
+        # A price for each kWh is small, or the same in many rows.
+        return typical_value(column.numbers) > 2 and len(set(column.sample)) > len(column.sample) / 2
     if column.means("part", "meter"):
         return 1
     return 2 + column.means("whole") + 2 * (unit_in(column.name, "energy") is not None)

@@ -15,12 +15,14 @@ _UNITS = {
 }
 _UNIT_KEYS = frozenset(key for units in _UNITS.values() for key in units.values())
 _UNWANTED = frozenset({"stated", "money", "share"})
-_MAIN = frozenset({"start", "plug_in", "end", "unplug", "duration", "time", "date", "energy", "id", "power"})
+_MAIN = frozenset(
+    {"start", "plug_in", "end", "unplug", "duration", "time", "date", "energy", "id", "power", "session"}
+)
 _WORD_BREAK = re.compile(
     r"(?<=[a-zA-Z][a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})|(?<=\D)(?=\d)"
     r"|(?<=[a-zA-Z])(?=[\u3000-\ud7ff])|(?<=[\u3000-\ud7ff])(?=[a-zA-Z])"  # Latin beside East Asian script.
 )
-_LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ł": "l", "Ł": "L"})
+_LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ł": "l", "Ł": "L", "\u0131": "i"})
 _PER_KWH = re.compile(r"/\s*kwh", re.IGNORECASE)
 
 
@@ -33,10 +35,10 @@ def meanings(name: str) -> frozenset[str]:
         found.add("share")
     if any(unicodedata.category(sign) == "Sc" for sign in signs.lstrip("$")):  # "$id" is a key in JSON.
         found.add("money")
-    # In "Energy/kWh" the stroke introduces the unit, and in "Rate/kWh" it divides by it.
+    # In "Energy/kWh" the stroke introduces the unit, but in "Rate/kWh" it may divide by it.
     before, *after = _PER_KWH.split(signs, maxsplit=1)
-    if after and (_has(before, "kWh") or not meanings(before) & {"energy", "power", "meter"}):
-        found.add("other")
+    if after and not meanings(before) & {"energy", "power", "meter"}:
+        found.add("per_kwh")
     return frozenset(found | {"other"} if found & _UNWANTED else found)
 
 

@@ -16,6 +16,7 @@ Record = dict[str, Any]
 # ACN-Data has its sessions under "_items", and an OCPI response under "data".
 _ENVELOPES = frozenset({"items", "data", "sessions", "cdrs", "records", "results", "transactions", "charges"})
 _SPACE = re.compile(r"\s*")
+_COMMA = re.compile(r"\s*,\s*")
 _DECODER = json.JSONDecoder()
 
 
@@ -101,10 +102,10 @@ class _Scanner:
                     EOFError if closing == "]" else json.JSONDecodeError("Expecting '}'", self.text, self.at)
                 )
             yield
-            if (sign := self.peek()) not in (",", closing, ""):
+            if comma := _COMMA.match(self.text, self.at):
+                self.at = comma.end()
+            elif self.peek() not in (closing, ""):
                 raise json.JSONDecodeError("Expecting ','", self.text, self.at)
-            if sign == ",":
-                self.at += 1
         self.at += 1
 
     def _value(self) -> Any:

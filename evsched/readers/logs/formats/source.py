@@ -49,7 +49,7 @@ def read_source(path: Path | str | pd.DataFrame, options: ImportOptions) -> tupl
 def _json_table(text: str, source: str) -> tuple[Table, str]:
     records = read_records(text, source)
     first = next(records, None)
-    if first is None:
+    if first is None or not _flattened(first[1]):
         raise InputError(f"{source}: no list of sessions in this JSON; export a period that has some.")
     fields, name = (cdr_fields, "OCPI CDRs") if is_cdr(first[1]) else (_flattened, "JSON records")
     rows = ((line, fields(record)) for line, record in chain([first], records))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from evsched.model.units import Floats
 from evsched.readers.logs.columns.agreement import typical_value
-from evsched.readers.logs.columns.content import UNIT_IN_CELL
+from evsched.readers.logs.columns.content import LARGEST, UNIT_IN_CELL
 from evsched.readers.logs.columns.vocabulary import unit_in
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import ENERGY_UNITS, POWER_UNITS
@@ -46,7 +46,7 @@ def read_amounts(log: Log, role: str, quantity: str) -> tuple[Floats, str | None
     decimal = log.options.decimal or decimal_mark(cells) or _likely_mark(log, role, cells, unit)
     if decimal == "," and not log.options.decimal and role in ("energy", "meter-end"):
         log.assume(f"{column} has a decimal comma", "--decimal")
-    return (parse_numbers(cells, decimal) * scales)[rows], unit
+    return (parse_numbers(cells, decimal).clip(-LARGEST, LARGEST) * scales)[rows], unit
 
 
 def _likely_mark(log: Log, role: str, cells: list[str], unit: str | None) -> str:

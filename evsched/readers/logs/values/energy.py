@@ -51,8 +51,8 @@ def _read_column_kwh(log: Log, times: Times) -> Floats:
     column = log.roles["energy"]
     values, unit = read_amounts(log, "energy", "energy")
     if "energy" not in log.options.columns:
-        if not column.means("energy"):
-            log.assume(f"{column} is the energy, as no other numbers could be", "--energy")
+        if not column.means("energy") and "meter-start" not in log.roles:
+            log.warn(f"no column is named as the energy, so {column} is taken for it. --energy confirms it.")
         if column.means("meter") and _only_rises(log, times, values):
             raise InputError(
                 f"{log.table.source}: {column} only rises, as a meter's reading does, and no column has "

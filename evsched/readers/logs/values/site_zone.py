@@ -28,7 +28,9 @@ def find_site_zone(log: Log, arrival: Timestamps) -> ZoneInfo | None:
             return zone
         stated_s = zone_offsets(log.cells("zone"), arrival.wall_s)
         offset_s = np.where(np.isnan(stated_s), offset_s, stated_s)
-    zone = _zone_of_offsets(arrival.utc_s(), offset_s) or _zone_of_twin(log, arrival)
+    zone = _zone_of_offsets(arrival.utc_s(), offset_s)
+    if (zone is None or zone.key == "UTC") and not log.options.written_in:
+        zone = _zone_of_twin(log) or zone
     if zone is None and log.options.written_in:
         zone = find_zone(log.options.written_in)
     if zone is None:
@@ -51,14 +53,15 @@ def zone_offsets(names: list[str], wall_s: Floats) -> Floats:
     return offset_s
 
 
-def _zone_of_twin(log: Log, arrival: Timestamps) -> ZoneInfo | None:
-    """The zone that a second column of arrivals gives away, if that one is in UTC."""
-    local = log.roles["arrival"]
+def _zone_of_twin(log: Log) -> ZoneInfo | None:
+    """The zone that shows where a log gives its arrivals both in UTC and in local time."""
+    arrival = log.roles["arrival"]
     for twin in log.columns:
-        paired = twin.kind is local.kind is Kind.TIMESTAMP and twin.side == local.side
-        if paired and twin.is_absolute and alike(local, twin) and not log.options.written_in:
-            utc_s = rough_stamps(log.table.cells(twin.position)).utc_s()
-            return _zone_of_offsets(utc_s, np.round((arrival.wall_s - utc_s) / 900) * 900)
+        paired = twin.kind is arrival.kind is Kind.TIMESTAMP and twin.side == arrival.side
+        if paired and twin.is_absolute != arrival.is_absolute and alike(arrival, twin):
+            pair = sorted((arrival, twin), key=lambda column: column.is_absolute)
+            local, absolute = (rough_stamps(log.table.cells(column.position)) for column in pair)
+            return _zone_of_offsets(absolute.utc_s(), np.round((local.wall_s - absolute.utc_s()) / 900) * 900)
     return None
 
 

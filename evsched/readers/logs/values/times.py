@@ -60,6 +60,7 @@ def read_times(log: Log) -> Times:
     _lend_offsets(log, arrival, stamps, clock_zone)
     departure_s = _departure_s(log, arrival_s, stamps.get("departure"), clock_zone)
     _warn_if_end_of_charging(log)
+    _warn_of_later_time(log, arrival.wall_s + departure_s - arrival_s)
     charging_s = np.full(len(arrival_s), np.nan)
     if log.roles.keys() & {"charge-duration", "idle-duration"}:
         charging_s = read_charging_s(log, departure_s - arrival_s)
@@ -143,9 +144,8 @@ def _read_stamps(log: Log) -> dict[str, Timestamps]:
 def _at_time_of_day(log: Log, dates: Timestamps, role: str) -> Timestamps:
     cells = log.cells(role)
     clock_s, offset_s = parse_clocks(cells)
-    if np.isnan(clock_s).all():
+    if np.isnan(clock_s).all() and not np.isnan((stamps := rough_stamps(cells)).wall_s).all():
         log.warn(f"the date in {log.roles[role]} is ignored, and its time goes with {log.roles['arrival']}.")
-        stamps = rough_stamps(cells)
         clock_s, offset_s = stamps.wall_s % DAY_S, stamps.offset_s
     return Timestamps(dates.wall_s // DAY_S * DAY_S + clock_s, offset_s, ~np.isnan(clock_s))
 
@@ -196,6 +196,20 @@ def _lend_offsets(log: Log, arrival: Timestamps, later: dict[str, Timestamps], z
         if zone is not None:
             bare &= on_arrival_s != offsets_at(arrival.utc_s(zone), zone)
         stamps.offset_s[bare] = offset_s[bare]
+
+
+def _warn_of_later_time(log: Log, departure_wall_s: Floats) -> None:
+    """A duration may cover only the charging, with the departure in a column of unknown name."""
+    if "departure" in log.roles or "duration" in log.options.columns or "duration" not in log.roles:
+        return
+    for column in log.columns:
+        if column.kind is Kind.TIMESTAMP and column.meanings <= {"date", "time"}:
+            later_s = column.stamps.wall_s - departure_wall_s[: len(column.head)]
+            if np.mean((later_s > _ROUNDING_S) & (later_s < 2 * DAY_S)) > 0.5:
+                log.warn(
+                    f"{column} is later than the end of {log.roles['duration']}. If that is when cars were "
+                    f"unplugged, give --departure {column}."
+                )
 
 
 def _warn_if_end_of_charging(log: Log) -> None:

@@ -1,5 +1,6 @@
 """The right columns win, in any language and beside any look-alikes."""
 
+import re
 from datetime import datetime, timedelta
 
 import pytest
@@ -37,6 +38,7 @@ def cells_of(number):
         "charged": f"0:{20 + number}:00",
         "kwh": kwh,
         "wh": round(kwh * 1000),
+        "gross": round(kwh * 1.03, 3),
         "kwh1": round(kwh, 1),
         "kwh0": int(kwh),
         "kw": round(kwh / hours, 3),
@@ -88,12 +90,19 @@ LANGUAGES = {
     "spanish meters": "Conexión=start;Desconexión=end;Lectura inicial=before;Lectura final=after;Coste=cost",
     "italian": "Data inizio=start;Data fine=end;Importo=cost;Energia erogata=kwh;Costo energia=fee",
     "portuguese": "Início=start;Fim=end;Valor (R$)=cost;Custo da energia=fee;Energia=kwh",
+    "turkish": "Bitiş=end;Başlang\u0131ç=start;Tutar=cost;Tüketim=kwh",
     "polish": "Data rozpoczęcia=start;Data zakończenia=end;Opłata za energię=cost;Zużycie=kwh",
     "polish duration": "Początek=start;Czas postoju=minutes;Czas ładowania=charged;Kwota=cost;Energia=kwh",
 }
 TIMES = "Start=start;End=end;"
 LOOK_ALIKES = {
     "unit after a stroke": TIMES + "Price/kWh=fee;Rate/kWh=cost;Energy/kWh=kwh",
+    "a stroke after an unknown word": TIMES + "Service charge=fee;Rate/kWh=one;Quantity/kWh=kwh",
+    "charges": TIMES + "Total energy charge=cost;Energy=kwh",
+    "not amounts": TIMES + "Self consumption=solar;Consumption (kWh/100km)=grid;Energy=kwh",
+    "a rounded copy is no second reading": TIMES + "Billed energy (kWh)=kwh1;Energy=kwh",
+    "a slightly larger amount is none either": TIMES + "Energy=kwh;Grid energy=gross",
+    "only the plug in utc": "Plug in UTC=start_utc;Plug out UTC=end_utc;" + TIMES + "kWh=kwh",
     "currency signs": TIMES + "Energy (€)=cost;Total energy £=sum;Energy=kwh",
     "shares without a sign": TIMES + "Energy A=solar;Energy B=grid;Energy C=kwh",
     "parts and their sum": TIMES + "Energy A=solar_kwh;Energy B=kwh;Energy C=grid_kwh",
@@ -122,7 +131,7 @@ LOOK_ALIKES = {
 def test_the_cars_come_back(cars, name):
     found, said = cars(log_of((LANGUAGES | LOOK_ALIKES)[name]))
     assert found == CARS
-    assert not said or "is all that tells when cars were unplugged" in said
+    assert not said or re.search("is all that tells when|no column is named as the energy", said)
 
 
 @pytest.mark.parametrize(
@@ -136,6 +145,17 @@ def test_the_cars_come_back(cars, name):
 def test_what_nothing_settles_is_refused(imported, layout, message):
     with pytest.raises(InputError, match=message):
         imported(log_of(layout))
+
+
+@pytest.mark.parametrize(
+    ("layout", "warning"),
+    [
+        (TIMES + "Total=sum", "so 'Total' is taken for it"),
+        ("Start=start;Selesai=end;Duration=charged;kWh=kwh", "give --departure 'Selesai'"),
+    ],
+)
+def test_a_doubtful_choice_is_a_warning(cars, layout, warning):
+    assert warning in cars(log_of(layout))[1]
 
 
 def test_a_meter_overrules_a_column_that_it_contradicts_throughout(cars):

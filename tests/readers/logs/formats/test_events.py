@@ -100,7 +100,8 @@ def test_unknown_words_need_the_flag(cars):
     text = PLAIN.replace("Start", "A").replace("Stop", "B").replace("meter", "kWh")
     with pytest.raises(InputError, match="--event COLUMN"):
         cars(text)
-    assert cars(text, columns={"event": "type"}) == (CARS, "")
+    for column in ("type", "3"):
+        assert cars(text, columns={"event": column}) == (CARS, "")
 
 
 def test_overlapping_sessions_with_nothing_to_pair_them_by_are_refused(cars):

@@ -137,7 +137,7 @@ SESSIONS = [
         {"chargers": [{"name": "A", "log": SESSIONS[:1]}, {"name": "B", "log": SESSIONS[1:]}]},
         [{"result": SESSIONS[:1]}, {"result": SESSIONS[1:]}],
         {"71": SESSIONS[0], "72": SESSIONS[1]},
-        {"daftar": [dict(zip("abc", session.values(), strict=False)) for session in SESSIONS]},
+        {"daftar": [dict(zip(("a", "b", "kWh"), session.values(), strict=False)) for session in SESSIONS]},
     ],
     ids=range(9),
 )
