@@ -9,8 +9,11 @@ import openpyxl
 import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904, CALENDAR_WINDOWS_1900
 
+from evsched.model.demand.sessions import Origin
 from evsched.model.errors import Caution, InputError
 from evsched.readers.logs.importer import import_log
+from evsched.readers.series.quantities import LOAD
+from evsched.readers.series.read import read_series, read_solar
 from evsched.readers.tables.table_files import Layout, parse_table, read_table
 from evsched.readers.tables.workbook import NO_RESULT
 
@@ -118,6 +121,18 @@ def test_times_of_day_on_the_calendars_first_day_are_no_durations():
 def test_percent_cells_are_in_the_unit_of_their_header(name, values, number_format, expected):
     book = book_of(["time", name], *([START, value] for value in values), B=number_format)
     assert parse_table(saved(book), "sun").numbers(1).tolist() == expected
+
+
+def test_series_from_a_workbook_with_percent_cells_and_serial_dates_from_1904(tmp_path):
+    hours = [[43_998 + hour / 24, max(0, 8 - abs(hour - 13)) / 10, 10 + hour % 5] for hour in range(24)]
+    book = book_of(["time", "Solar output (%)", "Load (kW)"], *hours, epoch=CALENDAR_MAC_1904, B="0%")
+    book.save(tmp_path / "site.xlsx")
+    cars = {"origin": Origin(date(2024, 6, 17)), "span_s": 80_000}
+    with warnings.catch_warnings(action="ignore"):
+        sun, _ = read_solar(tmp_path / "site.xlsx", **cars)
+        _, account = read_series(tmp_path / "site.xlsx", LOAD, **cars)
+    assert sun.fraction[sun.time_s == 46_800].tolist() == [0.8]
+    assert "2024-06-17" in account
 
 
 def test_a_merged_date_holds_for_all_its_rows(imported):

@@ -172,7 +172,7 @@ def _with_local_time(times: Times, others: list[list[int]]) -> Times:
         if _is_end(table, other) != times.ends or not (in_utc or _is_local(table, other)):
             continue
         order = stamps.date_order or _any_order(_sample(table, other[0])).date_order
-        local = parse_timestamps(_texts(table, other)[0], order)
+        local = parse_timestamps(_texts(table, other)[0], order, from_1904=table.from_1904)
         offset_s = local.wall_s - stamps.wall_s
         is_clock = ((np.abs(offset_s) <= 14 * HOUR_S) & (offset_s % 900 == 0)).all() and np.ptp(
             offset_s
@@ -202,7 +202,8 @@ def _with_lengths(times: Times, ends: list[str]) -> Times:
     if CLOCK.fullmatch(ends[0]):
         length_s = (parse_timestamps([f"2001-01-01 {end}" for end in ends]).wall_s - starts.wall_s) % DAY_S
     else:
-        length_s = parse_timestamps(ends, starts.date_order or "dmy").wall_s - starts.wall_s
+        stamps = parse_timestamps(ends, starts.date_order or "dmy", from_1904=times.table.from_1904)
+        length_s = stamps.wall_s - starts.wall_s
     # An end such as 00:59 or 00:14:59 is the last moment that still belongs to the step.
     length_s = np.where(length_s % 300 >= 240, np.ceil(length_s / 300) * 300, length_s)
     return replace(times, length_s=np.where(length_s > 0, length_s, np.nan))
@@ -210,8 +211,9 @@ def _with_lengths(times: Times, ends: list[str]) -> Times:
 
 def _parse(cells: list[str], table: Table, name: str) -> Timestamps:
     spelled = re.search(r"\b(dd|tt|jj|mm)\W(mm|dd)\W(yy|jj|aa)", name, re.IGNORECASE)
+    stated = spelled and ("mdy" if spelled[1].lower() == "mm" else "dmy")
     try:
-        return parse_timestamps(cells, spelled and ("mdy" if spelled[1].lower() == "mm" else "dmy"))
+        return parse_timestamps(cells, stated, from_1904=table.from_1904)
     except AmbiguousDatesError as error:
         # A series goes from one day to the next; read the wrong way round, it leaps by months.
         readings = [parse_timestamps(cells, order) for order in DATE_ORDERS]
