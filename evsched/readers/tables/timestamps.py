@@ -21,6 +21,8 @@ DATE_ORDERS = ("dmy", "mdy", "ymd")
 _FIELDS = ("a", "b", "c", "year", "month", "day", "hour", "minute", "second")
 _BLOCK_ROWS = 50_000
 _YEARS = (1900, 2200)
+# The first day of each month in those years, in days since 1970. Looking it up is faster than converting.
+_MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(int)
 _REIWA_YEAR_0 = 2018
 # The serial date of 1970-01-01 in a spreadsheet's two calendars.
 _SERIAL_1970, _SERIAL_1970_FROM_1904 = 25_569, 24_107
@@ -180,11 +182,9 @@ def _find_order(readings: dict[str, Floats], dotted: bool, cells: Sequence[str],
 def _days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
     real = (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = ((year - 1970) * 12 + month - 1)[real].astype(np.int64).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day[real] - 1).astype(np.int64)
-    days = np.full(len(year), np.nan)
-    days[real] = np.where(dates.astype("datetime64[M]") == months, dates.astype(np.int64), np.nan)
-    return days
+    months = np.where(real, (year - _YEARS[0]) * 12 + month - 1, 0).astype(np.int64)
+    first, next_first = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
+    return np.where(real & (day <= next_first - first), first + day - 1, np.nan)
 
 
 def _read_numeric(cells: Sequence[str], rows: Ints, stamps: Timestamps, serial_1970: int) -> None:
