@@ -91,7 +91,7 @@ def read_dated(
     if np.isnan(channels[0].values).all():
         raise InputError(f"{table.source}: {channels[0].name!r} has no values; export the series again.")
     step_s = steps.usual_step_s(times.stamps.wall_s[channels[0].rows])
-    stamps = hints.stamps or _stamps_mark(times, facts, channels[0], step_s, quantity)
+    stamps = hints.stamps or _stamps_mark(times, facts, channels[0], step_s, quantity, notes)
     zoning = Zoning(quantity, origin, hints.zone, facts.longitude, notes)
     utc_s, clock = zoning.instants(replace(times, ends=stamps == "end"), channels, step_s)
     parts = _rows_of(channels, utc_s, times, quantity)
@@ -125,18 +125,26 @@ def _with_facts(times: Times, facts: Facts) -> Times:
     return replace(times, stamps=stamps, zone=times.zone or facts.zone)
 
 
-def _stamps_mark(times: Times, facts: Facts, channel: Channel, step_s: float, quantity: Quantity) -> str:
+def _stamps_mark(
+    times: Times, facts: Facts, channel: Channel, step_s: float, quantity: Quantity, notes: list[str]
+) -> str:
     """Which moment of its step a stamp gives. A value at an instant stands for the step around it."""
     if facts.satellite or (facts.service == "Open-Meteo" and "instant" in channel.name):
         return "middle"
     if times.ends or facts.service == "Open-Meteo":
         return "end"
-    # An export of whole days that is stamped at the ends runs from 00:15 to midnight.
-    stamps = times.stamps[channel.rows]
-    whole_days = stamps.wall_s.min() % DAY_S == step_s and stamps.wall_s.max() % DAY_S == 0
-    whole_days_of_utc = stamps.utc_s().min() % DAY_S == 0
     unstated = quantity is not SUN and times.counted_s is None and np.isnan(times.length_s).all()
-    return "end" if unstated and whole_days and not whole_days_of_utc else "start"
+    stamps = times.stamps[channel.rows]
+    # An export of whole days that is stamped at the ends runs from 00:15 to midnight.
+    if not (unstated and stamps.wall_s.min() % DAY_S == step_s and stamps.wall_s.max() % DAY_S == 0):
+        return "start"
+    if stamps.utc_s().min() % DAY_S == 0 and (stamps.utc_s().max() + step_s) % DAY_S == 0:
+        notes.append(
+            "Its times are read as the starts of steps in whole days of UTC; if they are ends, give "
+            "stamps: end."
+        )
+        return "start"
+    return "end"
 
 
 def _rows_of(channels: list[Channel], utc_s: Floats, times: Times, quantity: Quantity) -> list[Steps]:

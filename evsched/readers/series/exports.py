@@ -14,7 +14,6 @@ from evsched.readers.series.dated import Readings, read_dated
 from evsched.readers.series.quantities import (
     LIMIT,
     LOAD,
-    PRICE,
     Hints,
     Quantity,
     Unit,
@@ -76,7 +75,7 @@ def _unit(readings: Readings, quantity: Quantity, hints: Hints, notes: list[str]
     stated, given = unit_in(name, quantity), unit_in(hints.unit or "", quantity)
     if given and stated and given != stated:
         notes.append(f"It is read {given.words} as given, though it says that it is {stated.words}.")
-    if quantity is not PRICE and is_money(name):
+    if not quantity.is_price and is_money(name):
         raise InputError(
             f"{readings.source}: {readings.name} is money and not a {quantity.name}; give another column."
         )
@@ -87,7 +86,7 @@ def _unit(readings: Readings, quantity: Quantity, hints: Hints, notes: list[str]
         raise InputError(
             f"{readings.source}: {readings.name} is in {unit.name}, but a limit is a power; give it in kW."
         )
-    if quantity is PRICE:
+    if quantity.is_price:
         price = usual * unit.factor * abs(hints.scale or 1)
         if (
             price > 2 * _HIGHEST_PLAIN_PRICE
@@ -97,7 +96,7 @@ def _unit(readings: Readings, quantity: Quantity, hints: Hints, notes: list[str]
         ):
             raise InputError(
                 f"{readings.source}: {readings.name} is usually {price:g} per kWh, which cannot be; "
-                f"{_remedy(PRICE)}"
+                f"{_remedy(quantity)}"
             )
         if 0 < price < 0.002:
             notes.append(f"Its usual price comes to only {price:.2g} per kWh; check unit and scale.")
@@ -112,7 +111,7 @@ def _assumed_unit(
     unit = Unit("kWh" if is_energy(name) and quantity is LOAD else quantity.unit, 1.0)
     if hints.in_own_units or hints.scale is not None:
         return unit
-    likely = usual <= _HIGHEST_PLAIN_PRICE if quantity is PRICE else quantity is LIMIT and usual < 2000
+    likely = usual <= _HIGHEST_PLAIN_PRICE if quantity.is_price else quantity is LIMIT and usual < 2000
     if not likely or v.mentions(name, quantity.never):
         raise InputError(
             f"{readings.source}: it does not say in which unit {readings.name} is, and a usual value is "
@@ -164,6 +163,11 @@ def _without_gaps(
     """The times and values of unbroken steps, with one more time that ends the last."""
     gap_s = steps.time_s[1:] - steps.end_s[:-1]
     before = np.flatnonzero(gap_s > 0.001)
+    if readings.form == "meter" and (longest_s := steps.length_s.max()) > max(6 * HOUR_S, readings.step_s):
+        notes.append(
+            f"Its readings have gaps of up to {longest_s / HOUR_S:,.0f} h, over which the energy is spread "
+            "evenly."
+        )
     if not len(before):
         return np.append(steps.time_s, steps.end_s[-1]), steps.value
     first = datetime.fromtimestamp(steps.end_s[before[0]], readings.clock.site)

@@ -1,7 +1,7 @@
 """What a series can hold, the units in which files give it, and what a user can say about a file."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -12,7 +12,7 @@ from evsched.readers.series.vocabulary import Stems, mentions, words
 
 MAX_PRICE = 1_000_000.0
 
-_WATTS = re.compile(r" (kilo|mega|k|m)?w(?:atts?)? ?(h|hours?)?(?:ac|dc|el)? ")
+_WATTS = re.compile(r" (kilo|mega|k|m)?w(?:atts?)? ?(h|hours?)?(?:ac|dc|el?)? ")
 _PREFIXES = {None: ("", 1e-3), "k": ("k", 1.0), "kilo": ("k", 1.0), "m": ("M", 1e3), "mega": ("M", 1e3)}
 _MONEY = v.PRICE + v.COST + v.CURRENCY
 
@@ -34,6 +34,7 @@ class Quantity:
     never: Stems
     rival: Stems
     unit_examples: str = "W, kW or MW"
+    is_price: bool = False
 
 
 SUN = Quantity(
@@ -77,6 +78,10 @@ PRICE = Quantity(
     never=(*v.NOT_POWER, "%", "volum"),
     rival=v.EXPORT + v.ESTIMATE,
     unit_examples="EUR/kWh, ct/kWh, p/kWh or EUR/MWh",
+    is_price=True,
+)
+FEED_IN_PRICE = replace(
+    PRICE, name="feed-in price", own_names=("feed_in_price",), wanted=(v.EXPORT,), rival=v.IMPORT
 )
 
 
@@ -124,7 +129,7 @@ def unit_in(name: str, quantity: Quantity) -> Unit | None:
     """The unit of this quantity that a column's name gives, if any."""
     watts = _WATTS.search(words(name))
     prefix, kilo = _PREFIXES[watts[1] if watts else "k"]
-    if quantity is not PRICE:
+    if not quantity.is_price:
         return Unit(f"{prefix}Wh" if watts[2] else f"{prefix}W", kilo, bool(watts[2])) if watts else None
     hundredths = mentions(name, v.HUNDREDTHS) or "GBp" in name
     if not hundredths and not (watts and watts[2]):

@@ -21,7 +21,7 @@ from evsched.readers.series.calendar import line_up
 from evsched.readers.series.dated import STAMPS, read_dated
 from evsched.readers.series.exports import read_export
 from evsched.readers.series.files.services import open_table
-from evsched.readers.series.quantities import PRICE, SUN, Hints, Quantity, is_money, unit_in
+from evsched.readers.series.quantities import SUN, Hints, Quantity, is_money, unit_in
 from evsched.readers.series.seconds import series_by_seconds, sun_by_seconds
 from evsched.readers.series.sun import to_fractions
 from evsched.readers.series.timetable import from_timetable
@@ -142,7 +142,7 @@ def _hints(spec: Mapping[object, Any], quantity: Quantity) -> Hints:
     for key in given.keys() & {"scale", "add"}:
         require_range(str(key), given[key], -1e9, 1e9)
     unit = str(given.get("unit", ""))
-    if unit and (unit_in(unit, quantity) is None or (quantity is not PRICE and is_money(unit))):
+    if unit and (unit_in(unit, quantity) is None or (not quantity.is_price and is_money(unit))):
         raise InputError(
             f"unit is {unit!r}, which is not one of a {quantity.name}; give {quantity.unit_examples}."
         )
@@ -163,7 +163,7 @@ def _hints(spec: Mapping[object, Any], quantity: Quantity) -> Hints:
 def _number(value: Any, quantity: Quantity, place: str) -> float:
     """A number, which for a power may also be written as a rating."""
     if isinstance(value, str) and (
-        quantity is not PRICE or (is_rating(value) and value.strip()[-1].isdigit())
+        not quantity.is_price or (is_rating(value) and value.strip()[-1].isdigit())
     ):
         value = rating_kw(value)
     require_range(f"the {quantity.name} {place}".strip(), value, quantity.lowest, quantity.highest)

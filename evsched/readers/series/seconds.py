@@ -11,7 +11,7 @@ from evsched.readers.series import vocabulary as v
 from evsched.readers.series.exports import figures
 from evsched.readers.series.files.choice import choose
 from evsched.readers.series.files.layouts import Channel
-from evsched.readers.series.quantities import LOAD, PRICE, Hints, Quantity, Unit, is_money, unit_in
+from evsched.readers.series.quantities import LOAD, Hints, Quantity, Unit, is_money, unit_in
 from evsched.readers.tables.table import Table
 
 
@@ -57,7 +57,7 @@ def series_by_seconds(
 
 def _unit(table: Table, name: str, quantity: Quantity, hints: Hints) -> Unit:
     unit, own = unit_in(hints.unit or name, quantity), Unit(quantity.unit, 1.0)
-    if quantity is PRICE:
+    if quantity.is_price:
         other = unit_in(name, LOAD) is not None and not v.mentions(
             name, v.PRICE + v.CURRENCY + v.HUNDREDTHS + ("_per_",)
         )

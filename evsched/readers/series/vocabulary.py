@@ -54,9 +54,11 @@ ZONE_COLUMNS = _stems("timezone tz utc_offset zeitzone tijdzone")
 SENSOR_COLUMNS = _stems("entity_id statistic_id entity sensor metric series _field variable")
 KIND_COLUMNS = _stems("type typ tipo register direction richtung energierichtung richting channel kanal obis")
 UNIT_COLUMNS = _stems("""
-    unit units uom unit_of_measure unit_of_measurement einheit maßeinheit eenheid unité unidad unità unidade
-    enhet enhed jednostka yksikkö 単位 单位 단위
+    unit units uom unit_of_measure unit_of_measurement einheit maßeinheit eenheid unité unite unidad unità
+    unidade enhet enhed jednostka yksikkö 単位 单位 단위
 """)
+# A stem, for a column of numbers that tell meters apart.
+NUMBERED = _stems("_id_ _mpan_ _ean_ meter zahler channel kanal")
 # What stands in a cell in place of a value.
 MISSING = _stems("na nan null none nv nb ne nd ka unknown unavailable missing nodata")
 

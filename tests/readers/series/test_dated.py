@@ -64,12 +64,14 @@ def test_one_day_in_many_forms(tmp_path, content):
         ["%Y-%m-%dT%H:%M:%S%z", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M %p", "%d %b %Y %H:%M", "%d.%m.%y %H:%M"]
     ),
     st.sampled_from([(",", "."), (";", ","), ("\t", "."), ("|", ".")]),
-    st.sampled_from([("W", 1), ("kW", 1e3), ("MW", 1e6)]),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    st.tuples(
+        st.sampled_from([("W", 1), ("kW", 1e3), ("MW", 1e6)]),
+        st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    ),
     st.permutations(range(48)),
 )
-def test_any_dialect_gives_the_same_sun(tmp_path_factory, watts, spelling, marks, unit, encoding, order):
-    (separator, decimal), (name, scale) = marks, unit
+def test_any_dialect_gives_the_same_sun(tmp_path_factory, watts, spelling, marks, writing, order):
+    (separator, decimal), ((name, scale), encoding) = marks, writing
     rows = [
         f"{TIMES[n].replace(tzinfo=UTC):{spelling}}{separator}"
         + f"{watts[n] / scale:.6f}".replace(".", decimal)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.readers.series.quantities import LIMIT, LOAD, PRICE
+from evsched.readers.series.quantities import FEED_IN_PRICE, LIMIT, LOAD, PRICE
 from tests.series_files import AUTUMN, BERLIN, MONDAY, SPRING, cars_on, lines, made_up, plain, read, read_spec
 
 REAL = Path(__file__).parents[4] / "shared" / "real" / "series"
@@ -162,6 +162,39 @@ LOADS = {
     "Home Assistant": home_assistant,
     "Home Assistant's energy dashboard": energy_dashboard,
     "SolarEdge": solaredge,
+    "midnight under the day that it closes": each(
+        "Datum;Uhrzeit;kW", lambda s: f"{s.start:%d.%m.%Y};{s.end:%H:%M};{comma(s.kw)}"
+    ),
+    "the meter's number and a kind of reading": each(
+        "MPRN,Read Value,Read Type,Read Date and End Time",
+        lambda s: f"10000000000,{s.kw:.2f},Active Import (kW),{s.end:%d-%m-%Y %H:%M}",
+    ),
+    "under a table about the meter": each(
+        "PRM;Date de debut;Date de fin;Grandeur;Unite\n123;03/06/2024;05/06/2024;Energie;W\nHorodate;Valeur",
+        lambda s: f"{s.end.isoformat()};{1000 * s.kw:.0f}",
+    ),
+    "readings that look like dates": lambda steps: lines(
+        "time,Import Day,Import Night,Unit", lambda s: f"{s.start},{s.reading:.3f},50000,kWh", closed(steps)
+    ),
+    "deep in JSON": lambda steps: json.dumps(
+        {
+            "homes": [
+                {
+                    "consumption": {
+                        "nodes": [
+                            {
+                                "from": str(s.start),
+                                "cost": 1.5,
+                                "consumption": s.kwh,
+                                "consumptionUnit": "kWh",
+                            }
+                            for s in steps
+                        ]
+                    }
+                }
+            ]
+        }
+    ),
     "packed": lambda steps: gzip.compress(plain(steps).encode()),
 }
 
@@ -390,6 +423,29 @@ def test_where_a_net_meter_feeds_in_the_load_is_0(tmp_path):
     assert "feeds in, 12 kWh in all" in got.said
 
 
+def test_a_feed_in_price_is_taken_from_its_own_column(tmp_path):
+    got = read(tmp_path, PRICES["import beside export"](made_up(MONDAY)), cars_on(MONDAY), FEED_IN_PRICE)
+    assert got.at([0, 5]) == [0.04, 0.04]
+
+
+def test_hours_that_may_be_a_day_of_utc_or_ends_are_pointed_out(tmp_path):
+    steps = made_up("2024-01-08")
+    content = lines("time,kW", lambda s: f"{s.end},{s.kw}", steps)
+    assert "give stamps: end" in read(tmp_path, content, cars_on("2024-01-09")).said
+    assert read(tmp_path, content, cars_on("2024-01-08"), stamps="end").over(steps) == [s.kw for s in steps]
+
+
+def test_a_meter_s_energy_is_spread_over_its_missing_readings(tmp_path):
+    steps = made_up(MONDAY)
+    got = read(
+        tmp_path,
+        lines("time,kWh", lambda s: f"{s.start},{s.reading}", steps[:21] + steps[30:]),
+        cars_on(MONDAY),
+    )
+    assert got.at([25]) == pytest.approx([sum(s.kw for s in steps[20:30]) / 10])
+    assert "gaps of up to 10 h" in got.said
+
+
 def test_a_dated_limit_holds_until_it_changes(tmp_path):
     content = "from,limit_kw\n2024-06-03 00:00,80\n2024-06-03 17:00,0\n2024-06-03 19:30,80"
     got = read(tmp_path, content, cars_on(MONDAY), LIMIT)
@@ -421,6 +477,8 @@ BARE = "2024-06-03T00:00:00+02:00,00:00,A,8.5\n2024-06-03T00:30:00+02:00,00:30,A
         (BARE, LOAD, {"unit": "kWh", "meter": True}, 2),
         (BARE, LOAD, {"unit": "kW", "stamps": "end"}, 9.5),
         (TWO, LOAD, {"column": ["Hall", "Office"]}, 12),
+        (AREAS.replace("area,price", "Meter,kW").replace("NO", "10"), LOAD, {"column": "102"}, 0.2),
+        ("Date,Hours,NO1\n2024-06-03,00 - 01,40\n2024-06-03,01 - 02,50", PRICE, {"unit": "EUR/MWh"}, 0.04),
     ],
 )
 def test_keys_say_what_a_file_cannot(tmp_path, content, quantity, keys, first):

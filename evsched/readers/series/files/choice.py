@@ -9,7 +9,7 @@ from evsched.model.errors import InputError
 from evsched.model.units import DAY_S, Floats
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.layouts import Channel
-from evsched.readers.series.quantities import LOAD, PRICE, SUN, Quantity, unit_in
+from evsched.readers.series.quantities import LOAD, SUN, Quantity, unit_in
 from evsched.readers.series.vocabulary import mentions, words
 from evsched.readers.tables.table import name_key
 
@@ -89,10 +89,10 @@ def _may_be(name: str, quantity: Quantity, *, alone: bool) -> bool:
     wanted = any(mentions(name, stems) for stems in quantity.wanted)
     if mentions(name, quantity.never) or (mentions(name, quantity.rival) and not wanted):
         return False
-    if quantity is PRICE:  # kWh without money is energy, and money without kWh is a bill.
+    if quantity.is_price:  # kWh without money is energy, and money without kWh is a bill.
         money, per_kwh = mentions(name, v.CURRENCY + v.HUNDREDTHS + v.COST), unit_in(name, LOAD) is not None
         return (
-            wanted
+            mentions(name, v.PRICE)
             or (money and per_kwh)
             or (alone and not per_kwh and not mentions(name, v.COST + v.CONSUMPTION))
         )
@@ -110,7 +110,7 @@ def _rank(name: str, quantity: Quantity) -> tuple[int, ...]:
         v.is_one_of(name, quantity.own_names),
         not mentions(name, quantity.rival),
         -max(groups, default=len(quantity.wanted)),
-        unit is not None if quantity is PRICE else _says_power(name) or "%" in name,
+        unit is not None if quantity.is_price else _says_power(name) or "%" in name,
         unit is not None and not unit.energy,
         not mentions(name, ("_dc_", "_pdc_")),
     )

@@ -77,7 +77,7 @@ def _records(value: Any, key: str) -> list[Record]:
     if all(isinstance(pair, list) and len(pair) == 2 and not isinstance(pair[0], dict) for pair in value):
         return [{"time": time, "value": item} for time, item in value]
     if not all(isinstance(record, dict) and record for record in value) or any(
-        map(_is_long, value[0].values())
+        map(_holds_series, value[0].values())
     ):
         return []
     return [_flat(record) for record in value]
@@ -100,6 +100,16 @@ def _records_of_object(value: Record) -> list[Record]:
 
 def _is_label(name: str) -> bool:
     return v.is_one_of(name, v.SENSOR_COLUMNS + v.KIND_COLUMNS + v.UNIT_COLUMNS)
+
+
+def _holds_series(value: Any) -> bool:
+    if isinstance(value, dict):
+        return any(_holds_series(item) for item in value.values() if not _is_names(item))
+    return _is_long(value) or (isinstance(value, list) and any(map(_holds_series, value)))
+
+
+def _is_names(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(item, str) for item in value)
 
 
 def _is_long(value: Any) -> bool:

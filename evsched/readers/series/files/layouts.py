@@ -12,12 +12,14 @@ from evsched.model.units import Floats, Ints
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.times import CLOCK, Times, holds_stamps, split_ranges
 from evsched.readers.series.quantities import LOAD, unit_in
+from evsched.readers.tables.numbers import parse_numbers
 from evsched.readers.tables.table import MAX_ROWS, Table, Texts, name_key
 
 MAX_SERIES = 2_000
 
 _NUMBER = r"[-+\u2212]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?"
 _WITH_UNIT = re.compile(rf"(-?)([€$£¥]?) ?{_NUMBER} ?((?:[€$£¥%]|[kM]?Wh?|ct|p)(?:/[kM]Wh)?)?")
+_HUGE = 1e30
 _MISSING = frozenset(("", *v.MISSING))
 # How many steps a day can have, with and without the hour that the clocks repeat.
 _STEPS_A_DAY = (24, 25, 48, 50, 96, 100, 144, 288)
@@ -39,8 +41,17 @@ class Channel:
 
     @cached_property
     def has_numbers(self) -> bool:
+        """Whether it has values. A meter's own number and the numbers of the rows are none."""
         filled = self.cells[self.cells != ""]
-        return any(re.fullmatch(_NUMBER, cell) for cell in filled[:: len(filled) // 500 + 1].tolist())
+        sample = set(filled[:: len(filled) // 500 + 1].tolist())
+        if len(sample) == 1 and re.fullmatch(r"\d{8,}", min(sample)):
+            return False
+        if self.name in ("", "#", "index", "Unnamed: 0") and filled[:3].tolist() in (
+            list("012"),
+            list("123"),
+        ):
+            return False
+        return any(re.fullmatch(_NUMBER, cell) for cell in sample)
 
     @cached_property
     def values(self) -> Floats:
@@ -48,8 +59,13 @@ class Channel:
         own = np.zeros(len(self.table), dtype=bool)
         own[self.rows] = True
         table = self.table.where(own)
-        values, cells = table.numbers(self.column), table.columns[self.column]
+        cells, mark = table.columns[self.column], table.decimal_mark(table.cells(self.column))
+        if mark == "," and (np.strings.find(cells, ".") < 0).all():  # Decimal points are read much faster.
+            values = parse_numbers(np.strings.replace(cells, ",", ".").tolist())
+        else:
+            values = table.numbers(self.column, mark)
         others = [cell for cell in set(cells[np.isnan(values)].tolist()) if name_key(cell) not in _MISSING]
+        others += cells[np.abs(values) > _HUGE].tolist()
         if others:
             row = int(np.isin(cells.astype(object), others).argmax())
             raise InputError(
@@ -95,7 +111,7 @@ def find_channels(whole: Table, times: Times, unit: str) -> list[Channel]:
     free = [column for column in range(len(table.header)) if column not in times.columns]
     labels = _label_columns(times, free)
     names = _names(whole, table.lines[0], [column for column in free if column not in labels])
-    units = [at for at in labels if v.is_unit_column(table.header[at])]
+    units = [at for at in labels if _gives_unit(table, at)]
     groups = _groups(table, labels)
     if len(groups) * len(names) > MAX_SERIES:
         raise InputError(f"{table.source}: more than the limit of {MAX_SERIES:,} series; export only one.")
@@ -148,15 +164,28 @@ def _label_columns(times: Times, free: list[int]) -> list[int]:
     labels = [at for at in texts if v.is_one_of(table.header[at], v.SENSOR_COLUMNS)]
     kinds = [at for at in texts if v.is_one_of(table.header[at], v.KIND_COLUMNS)]
     labels += [at for at in kinds if labels or len(variety[at]) == 1]
-    labels += [at for at in texts if v.is_unit_column(table.header[at])]
-    numbered = [at for at in free if v.mentions(table.header[at], ("_id_", "_mpan_", "_ean_", "meter_n"))]
+    labels += [at for at in texts if at not in labels and _gives_unit(table, at)]
+    numbered = [
+        at for at in free if v.mentions(table.header[at], v.NUMBERED) and "".join(variety[at]).isdigit()
+    ]
     rows = np.unique(times.stamps.wall_s, return_inverse=True)[1]
     for column in dict.fromkeys(labels + texts + numbered):
         if 1 < len(variety[column]) <= 200 and (different := rows.max() + 1) < 0.9 * len(table):
             split = np.unique(rows * len(table) + _codes(table, column)[1], return_inverse=True)[1]
-            if split.max() + 1 > 1.2 * different:
+            # A column of values would tell the rows apart too, but leave each series with hardly any.
+            if split.max() + 1 > 1.2 * different and len(variety[column]) <= 8 * len(table) / different:
                 rows, labels = split, [column, *(at for at in labels if at != column)]
     return labels
+
+
+def _gives_unit(table: Table, column: int) -> bool:
+    """By its name, or because it says the same in every row, such as "Active import (kW)"."""
+    texts = set(table.sample(column))
+    if len(texts) != 1 or v.is_one_of(table.header[column], v.SENSOR_COLUMNS):
+        return v.is_unit_column(table.header[column])
+    # A lone W is a status, and the kW after a number is a plant's size.
+    in_words = re.fullmatch(r"\D{2,}", min(texts)) is not None
+    return v.is_unit_column(table.header[column]) or (in_words and unit_in(min(texts), LOAD) is not None)
 
 
 def _groups(table: Table, labels: list[int]) -> dict[tuple[str, ...], Ints]:
@@ -175,9 +204,9 @@ def _groups(table: Table, labels: list[int]) -> dict[tuple[str, ...], Ints]:
 
 def _codes(table: Table, column: int) -> tuple[list[str], Ints]:
     """A column's different texts, and for each row which of them it has."""
-    numbers: dict[str, int] = {}
-    codes = [numbers.setdefault(cell, len(numbers)) for cell in table.cells(column)]
-    return list(numbers), np.array(codes, dtype=np.int64)
+    cells = table.cells(column)
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(cells))}
+    return list(numbers), np.fromiter(map(numbers.get, cells), dtype=np.int64)
 
 
 def _names(whole: Table, first_line: int, columns: list[int]) -> dict[int, str]:

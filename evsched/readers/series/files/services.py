@@ -5,10 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-import numpy as np
-
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.json_tables import json_table, with_units
+from evsched.readers.series.files.times import holds_stamps
 from evsched.readers.series.quantities import is_column_name
 from evsched.readers.tables.json_files import parse_json
 from evsched.readers.tables.numbers import decimal_mark, parse_number
@@ -42,12 +41,8 @@ def open_table(path: Path | str) -> Table:
     if is_json(content):
         return json_table(parse_json(decode(content, source), source), source)
     table = parse_table(content, source, is_column_name)
-    if table.header[0].startswith("#"):  # A remark may look like a header, if a real one follows.
-        below = np.flatnonzero(~np.strings.startswith(table.columns[0][:50], "#"))
-        if len(below) and sum(is_column_name(column[below[0]]) for column in table.columns) > 1:
-            table = parse_table(
-                content, source, is_column_name, Layout(header_line=int(table.lines[below[0]]))
-            )
+    if line := _later_header(table):
+        table = parse_table(content, source, is_column_name, Layout(header_line=line))
     # Renewables.ninja: "# Units: time in UTC, electricity in kW".
     listed = (
         " ; ".join(cells) for cells in table.preamble if re.match(r"#? ?units:", cells[0], re.IGNORECASE)
@@ -59,7 +54,8 @@ def find_facts(table: Table) -> Facts:
     """The facts in the lines above the header, and those that follow from knowing the service."""
     lines = [" ".join(cells) for cells in table.preamble]
     for labels, values in zip(table.preamble, table.preamble[1:], strict=False):
-        if "utc_offset_seconds" in labels[1:]:  # Open-Meteo's CSV has a row of labels over a row of values.
+        # Some have a row of labels over a row of values.
+        if any(label == "utc_offset_seconds" or v.is_unit_column(label) for label in labels[2:]):
             lines = [f"{label} {value}" for label, value in zip(labels, values, strict=False)]
     longitude = _number(_after(lines, "longitude"), table)
     zone = re.search(r"[A-Za-z]+/[\w/+-]+|\b(?:UTC|GMT)$", _after(lines, r"time.?zone\b|zeitzone|tijdzone"))
@@ -80,6 +76,23 @@ def find_facts(table: Table) -> Facts:
     if table.find("last_changed", "last_updated") is not None and table.find("state") is not None:
         return facts._replace(service="Home Assistant")
     return facts
+
+
+def _later_header(table: Table) -> int | None:
+    """The line of the real header, if a remark or a small table about the meter has been taken for it."""
+    above = table.header[0].startswith("#")
+    for row in range(min(len(table) - 1, 10)):
+        cells = [str(column[row]) for column in table.columns]
+        has_data = any(cell[:1].isdigit() for cell in cells)
+        named = any(is_column_name(cell) and v.mentions(cell, v.TIME) for cell in cells) and all(cells[:2])
+        if above and named and not has_data and cells[0] != table.header[0] and not cells[0].startswith("#"):
+            return (
+                int(table.lines[row])
+                if holds_stamps([str(column[row + 1]) for column in table.columns][:2])
+                else None
+            )
+        above = above or has_data
+    return None
 
 
 def _after(lines: list[str], label: str) -> str:

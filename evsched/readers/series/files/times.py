@@ -18,6 +18,8 @@ TYPICAL_YEAR = 2001  # stands in where a file has no year; it has no leap day
 
 CLOCK = re.compile(r"\d\d?[:hu]\d\d(:\d\d)?( ?[ap]\.?m\.?)?", re.IGNORECASE)
 _FROM_TO = (" - ", " \u2013 ", " to ", " bis ", "\uff5e", "\u301c", "~", "/", "\u2013", "-")
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
+_HOURS = re.compile(r"^(\d\d?)\s?[-\u2013]\s?(\d\d?)$")
 # In a header these stand for the local clock, with its summer time.
 _ZONES = {"cet": "Europe/Berlin", "mez": "Europe/Berlin", "eet": "Europe/Helsinki", "wet": "Europe/Lisbon"}
 _ZONES |= {"bst": "Europe/London", "jst": "Asia/Tokyo", "kst": "Asia/Seoul"}
@@ -75,6 +77,9 @@ def holds_stamps(cells: list[str]) -> bool:
 def split_ranges(cells: list[str]) -> tuple[list[str], list[str]]:
     """The two halves of cells such as "00:00 - 00:15". Other cells come back whole, with no second halves."""
     sample = cells[:: len(cells) // 50 + 1] + cells[:5]
+    hours = [_HOURS.fullmatch(cell) for cell in sample]
+    if 2 * sum(1 for pair in hours if pair and (int(pair[2]) - int(pair[1])) % 24 == 1) > len(sample):
+        return [_HOURS.sub(r"\1:00", cell) for cell in cells], []
     for sign in _FROM_TO:
         pairs = [cell.rpartition(sign) for cell in sample]
         ends = [end for start, _, end in pairs if CLOCK.search(start) and CLOCK.search(end)]
@@ -90,6 +95,8 @@ def _stamp_columns(table: Table) -> list[list[int]]:
     named = [at for at in range(len(table.header)) if _is_named(table, at)]
     unnamed = [at for at in range(len(table.header)) if at not in named]
     dates = [at for at in named if holds_stamps(_sample(table, at))]
+    # A meter's reading can look like a spreadsheet's serial date.
+    dates = [at for at in dates if not _SERIAL.fullmatch(table.sample(at)[-1])] or dates
     dates = dates or next(([at] for at in unnamed if holds_stamps(_sample(table, at))), [])
     found = [_with_clock(table, at, named + unnamed) for at in dates]
     # A column such as the day of the export, or a date beside a full stamp, has few different times.
@@ -134,7 +141,7 @@ def _dated_rows(table: Table, own: list[int], cells: list[str]) -> Times:
     stamps = _parse(cells, table, name)
     dated = ~np.isnan(stamps.wall_s)
     _refuse_false_dates(table, own, dated)
-    table, stamps, zone = table.where(dated), stamps[dated], _zone_in(name)
+    table, stamps, zone = table.where(dated), _with_closing_midnights(stamps[dated]), _zone_in(name)
     bare = np.isnan(stamps.offset_s)
     if zone and bare.any():  # Some mark the offset only around a change of the clocks.
         stamps.offset_s[:] = np.nan
@@ -146,6 +153,15 @@ def _dated_rows(table: Table, own: list[int], cells: list[str]) -> Times:
         stamps.offset_s[:] = [offsets[text] for text in zones]
         zone = _zone_in(zones[0])
     return Times(table, own, stamps, np.full(len(table), np.nan), zone=zone)
+
+
+def _with_closing_midnights(stamps: Timestamps) -> Timestamps:
+    """Some write the 24:00 that closes a day as 00:00 of that same date, after its last hour."""
+    changed = np.diff(stamps.wall_s, prepend=np.inf) != 0
+    times_s = stamps.wall_s[changed]
+    back_s, on_s = -np.diff(times_s, prepend=times_s[0]), np.diff(times_s, append=np.inf)
+    closing = (times_s % DAY_S == 0) & (back_s >= DAY_S - HOUR_S) & (back_s < DAY_S) & (on_s > DAY_S)
+    return replace(stamps, wall_s=stamps.wall_s + DAY_S * closing[np.cumsum(changed) - 1])
 
 
 def _with_periods(times: Times, own: list[int]) -> Times:
@@ -264,7 +280,7 @@ def _name(table: Table, columns: list[int]) -> str:
 
 
 def _is_named(table: Table, column: int) -> bool:
-    """Whether the name is that of a time. A meter's reading can look like a spreadsheet's date."""
+    """Whether the name is that of a time, and not one such as Day yield."""
     name = table.header[column]
     return mentions(name, _TIME_NAMES) and not mentions(name, (*v.ENERGY, *v.COUNTER, "wh_", "_w_", "_kw_"))
 
