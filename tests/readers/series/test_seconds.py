@@ -34,6 +34,7 @@ def test_the_total_is_over_the_cars_time(tmp_path):
         ("time_s,kw\n0,2\n60,-1", LOAD, "line 3: kw is -1"),
         ("time_s,kw\n0,2\n0,3", LIMIT, "line 3: time_s 0 is repeated"),
         ("time_s,kw", LOAD, "it has no rows"),
+        ("time_s\n0", LOAD, "it has only times"),
         ("time_s,kWh\n0,2", LOAD, "'kWh' is not a load"),
         ("time_s,price\n0,2", LOAD, "'price' is not a load"),
         ("time_s,kw\n0,2", PRICE, "'kw' is not a price"),

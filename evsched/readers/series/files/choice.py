@@ -27,13 +27,16 @@ def choose(
 
     Several are parts that are to be added.
     """
+    if not channels:
+        raise InputError(f"{source}: it has only times; add a column with the {quantity.name}.")
     if names:
         return list(dict.fromkeys(one for name in names for one in _named(channels, name, quantity, source)))
     numeric = [channel for channel in channels if channel.has_numbers]
     # A name that says nothing will do only if there is no other column of numbers.
     fitting = [one for one in channels if _may_be(one.name, quantity, alone=numeric == [one])]
     ranks = [(one.has_numbers, *_rank(one.name, quantity)) for one in fitting]
-    best = [one for one, rank in zip(fitting, ranks, strict=True) if rank == max(ranks)]
+    highest = max(ranks, default=())
+    best = [one for one, rank in zip(fitting, ranks, strict=True) if rank == highest]
     if quantity is SUN and not any(one.has_numbers for one in best) and (sunlight := _irradiance(numeric)):
         return sunlight
     if chosen := _among_equals(best, quantity, wall_s):
@@ -122,11 +125,8 @@ def _among_equals(best: list[Channel], quantity: Quantity, wall_s: Floats) -> li
     if len(best) <= 1 or (adds_up and _are_tariffs_or_devices(best)):
         return best
     if not adds_up:
-        return (
-            best[:1]
-            if all(np.array_equal(one.values, best[0].values, equal_nan=True) for one in best)
-            else []
-        )
+        equal = all(np.array_equal(one.values, best[0].values, equal_nan=True) for one in best)
+        return best[:1] if equal else []
     if all(_agree(_scaled(best[0], quantity), _scaled(one, quantity)) for one in best[1:]):
         return [min(best, key=lambda one: _rounded_to(_scaled(one, quantity)))]
     if all(np.array_equal(one.rows, best[0].rows) for one in best):
