@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from evsched.analysis.bound.pricing import Needs, Tariff, choose
 from evsched.analysis.bound.solve import lower_bound
+from evsched.analysis.bound.subproblem import Needs, Penalties, best_plans
 from evsched.analysis.trace import Trace
 from evsched.engine.simulate import simulate
 from evsched.model.strategies.names import parse_strategy
@@ -111,8 +111,8 @@ def test_it_is_true_for_a_window_and_with_no_time(population, time_limit_s):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_car_finds_no_cheaper_charging_by_brute_force(seed):
     rng = np.random.default_rng(seed)
-    power_price, firm_price = rng.choice([0, 0.2, 1, 3], (2, 1, 7))
-    tariff = Tariff(np.arange(8.0), np.full((1, 7), np.inf), power_price, firm_price)
+    power, firm = rng.choice([0, 0.2, 1, 3], (2, 1, 7))
+    penalties = Penalties(np.arange(8.0), np.full((1, 7), np.inf), power, firm)
     needs = Needs(np.array([0]), *np.array([[0.0], [2], [6], [1], [2]]))
     # Every way to take 6 kWh at 1 or 2 kW in consecutive half hours.
     costs = []
@@ -121,9 +121,9 @@ def test_a_car_finds_no_cheaper_charging_by_brute_force(seed):
             kwh = 0.5 + 0.5 * np.isin(np.arange(halves), fast)
             for start in range(15 - halves):
                 slot = (start + np.arange(halves)) // 2
-                paid = kwh @ power_price[0, slot] + 0.5 * firm_price[0, slot].sum()
-                costs.append(paid + max(0, (start + halves) / 2 - 2))
-    cost_h = choose(needs, tariff).cost_h[0]
+                penalty = kwh @ power[0, slot] + 0.5 * firm[0, slot].sum()
+                costs.append(penalty + max(0, (start + halves) / 2 - 2))
+    cost_h = best_plans(needs, penalties).cost_h[0]
     assert cost_h <= min(costs) + 1e-9
     assert cost_h == approx(min(costs), abs=0.5)
 

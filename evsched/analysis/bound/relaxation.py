@@ -1,7 +1,9 @@
-"""One feeder as a market: its cables sell their two limits slot by slot, and its cars buy.
+"""The Lagrangian relaxation of one feeder's cable limits.
 
-At any prices, what the cars would bear in delay and payment, less the worth of all that is for sale, is a
-lower bound on total delay: in a schedule that keeps to the limits, they buy no more than is for sale.
+Time is cut into slots. Each limit in each slot is dropped, and gets a multiplier instead: a penalty, in hours
+of delay, on each kWh that counts against it. The cars are then independent. For any multipliers of 0 or more,
+the sum of each car's least delay plus penalty, less the penalty on all capacity, is a lower bound on total
+delay, because a feasible schedule uses no more than the capacity.
 """
 
 from __future__ import annotations
@@ -14,25 +16,31 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from evsched.analysis.bound.pricing import Needs, Tariff, choose
+from evsched.analysis.bound.subproblem import Needs, Penalties, best_plans
 from evsched.analysis.trace import Sun, solar_below
 from evsched.model.schedule import Charging
 from evsched.model.supply.grid import Grid
 from evsched.model.units import HOUR_S, Floats, Ints
 
-_PRICING_WORK = 400_000  # cars times the cube of the slots that a charge spans
-_MOST_PRICES = 1_000_000
+_SUBPROBLEM_WORK = 400_000  # cars times the cube of the slots that a charge spans
+_MOST_MULTIPLIERS = 1_000_000
 
 
-class Chargings(NamedTuple):
-    """A way to charge each car. `use` has a column for each car, and a row for each limit, park and slot."""
+class Plans(NamedTuple):
+    """A charging plan for each car: its delay, and the kWh that it counts against the limits.
+
+    `use` has a column for each car, and a row for each limit (power, firm), park and slot.
+    """
 
     delay_h: Floats
     use: sparse.csc_array
 
 
-class Quote(NamedTuple):
-    """The cars' answer to some prices. `delay_h` and `use` are as in Chargings."""
+class Evaluation(NamedTuple):
+    """The bound at some multipliers, and each car's best plan there.
+
+    `cost_h` is a plan's delay plus its penalty. `delay_h` and `use` are as in Plans.
+    """
 
     bound_h: float
     cost_h: Floats
@@ -41,22 +49,23 @@ class Quote(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Market:
-    """Prices and `for_sale_kwh` run over limit (power, firm), cable and slot.
+class Relaxation:
+    """A feeder's cars, and its limits as a capacity in kWh for each slot.
 
-    The last slot begins at the end of the run. Its sun is unknown, so it has no limits and is free.
+    Multipliers and `capacity_kwh` are flat arrays over limit (power, firm), cable and slot. The last slot
+    begins at the end of the run. Its sun is unknown, so it has no limits and no penalties.
     """
 
     needs: Needs
     edges_h: Floats
     top_kw: Floats
-    for_sale_kwh: Floats
+    capacity_kwh: Floats
     paths: sparse.csr_array  # 1 where a cable's limit in a slot counts a park's use in that slot
 
     @classmethod
-    def of(cls, feeder: Grid, needs: Needs, sun: Sun, end_h: float) -> Market:
-        """`needs.park` holds positions in the feeder."""
-        edges_h = _edges(needs, len(feeder.nodes), end_h)
+    def of(cls, feeder: Grid, needs: Needs, sun: Sun, end_h: float) -> Relaxation:
+        """The relaxation for a run that ends at `end_h`. `needs.park` holds positions in the feeder."""
+        edges_h = _slot_edges(needs, len(feeder.nodes), end_h)
         counted, power_kwh, top_kw = _power_limits(feeder, sun, edges_h)
         firm_kwh = np.outer([node.cable_kw for node in feeder.nodes], np.diff(edges_h))
         below = _subtrees(feeder, range(len(feeder.nodes)))
@@ -65,21 +74,24 @@ class Market:
             needs=needs,
             edges_h=np.append(edges_h, edges_h[-1] + 2 * (needs.energy_kwh / needs.min_kw).max() + 1),
             top_kw=np.pad(top_kw, ((0, 0), (0, 1)), constant_values=np.inf),
-            for_sale_kwh=np.append(power_kwh, firm_kwh),
+            capacity_kwh=np.append(power_kwh, firm_kwh),
             paths=sparse.csr_array(sparse.kron(sparse.block_diag([counted, below]), slots, format="csr")),
         )
 
-    def quote(self, prices: Floats) -> Quote:
-        power_price, firm_price = (self.paths.T @ prices).reshape(2, *self.top_kw.shape)
-        chosen = choose(self.needs, Tariff(self.edges_h, self.top_kw, power_price, firm_price))
-        car = np.repeat(np.arange(len(chosen.cost_h)), np.diff(chosen.first))
-        use = self._use(car, chosen.slot, chosen.power_kwh, chosen.firm_kwh)
-        return Quote(chosen.cost_h.sum() - prices @ self.for_sale_kwh, chosen.cost_h, chosen.delay_h, use)
+    def evaluate(self, multipliers: Floats) -> Evaluation:
+        """Solve each car's subproblem at these multipliers, which gives a lower bound."""
+        power, firm = (self.paths.T @ multipliers).reshape(2, *self.top_kw.shape)
+        best = best_plans(self.needs, Penalties(self.edges_h, self.top_kw, power, firm))
+        car = np.repeat(np.arange(len(best.cost_h)), np.diff(best.first))
+        use = self._use(car, best.slot, best.power_kwh, best.firm_kwh)
+        bound_h = best.cost_h.sum() - multipliers @ self.capacity_kwh
+        return Evaluation(bound_h, best.cost_h, best.delay_h, use)
 
     def use_of(self, stretches: Charging) -> sparse.csc_array:
-        """What these stretches, cut at the slots' edges, use. Their cars are rows of `needs`."""
+        """The `use` matrix of Plans for simulated charging, whose cars are rows of `needs`."""
         from_h, to_h = stretches.from_s / HOUR_S, stretches.to_s / HOUR_S
         first, last = np.searchsorted(self.edges_h[1:-1], [from_h, to_h])
+        # A stretch is repeated for each slot that it touches.
         row = np.repeat(np.arange(len(first)), last - first + 1)
         slot, car = first[row] + np.arange(len(row)) - np.searchsorted(row, row), stretches.car[row]
         hours = np.minimum(to_h[row], self.edges_h[slot + 1]) - np.maximum(from_h[row], self.edges_h[slot])
@@ -92,17 +104,17 @@ class Market:
             (np.append(power_kwh, firm_kwh), where), shape=(2 * cells, len(self.needs.park))
         )
 
-    def excess(self, use: sparse.csc_array, weights: Floats) -> Floats:
-        """By what part of each limit a weighted sum of chargings is over it."""
-        return np.asarray((self.paths @ (use @ weights)) / np.maximum(self.for_sale_kwh, 1e-9) - 1)
+    def overuse(self, use: sparse.csc_array, weights: Floats) -> Floats:
+        """How far a weighted sum of plans exceeds each capacity, as a fraction of it; negative if below."""
+        return np.asarray((self.paths @ (use @ weights)) / np.maximum(self.capacity_kwh, 1e-9) - 1)
 
 
-def _edges(needs: Needs, cables: int, end_h: float) -> Floats:
-    """Slots as short as is affordable, in step with the hours at which the sun usually changes."""
+def _slot_edges(needs: Needs, cables: int, end_h: float) -> Floats:
+    """The edges of the shortest slots that are affordable, aligned with whole hours as the sun is."""
     charge_h = math.sqrt(np.mean((needs.energy_kwh / needs.min_kw) ** 2))
-    slots_a_charge = np.clip((_PRICING_WORK / len(needs.park)) ** (1 / 3), 4, 16)
+    slots_per_charge = np.clip((_SUBPROBLEM_WORK / len(needs.park)) ** (1 / 3), 4, 16)
     first_h = needs.arrival_h.min()
-    slot_h = max(charge_h / slots_a_charge, (end_h - first_h) * 2 * cables / _MOST_PRICES, 1 / HOUR_S)
+    slot_h = max(charge_h / slots_per_charge, (end_h - first_h) * 2 * cables / _MOST_MULTIPLIERS, 1 / HOUR_S)
     slot_h = round(slot_h) if slot_h > 1 else 1 / round(1 / slot_h)
     edges_h = slot_h * np.arange(first_h // slot_h, end_h / slot_h + 1)
     return np.unique(np.clip([first_h, *edges_h, end_h], first_h, max(end_h, first_h + 1 / HOUR_S)))
@@ -115,7 +127,7 @@ def _subtrees(feeder: Grid, parks: Iterable[int]) -> sparse.csr_array:
 
 
 def _power_limits(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[sparse.csr_array, Floats, Floats]:
-    """For each limit the parks that it counts and its kWh by slot; and the most a lone car can draw.
+    """The power limits: which parks each counts, its kWh in each slot, and the most kW a lone car can draw.
 
     Each cable limits all the cars below it. Where panels exceed their own cable, the cars elsewhere have a
     second limit, since they can get no more from those panels than that cable exports.
@@ -135,12 +147,12 @@ def _power_by_slot(feeder: Grid, sun: Sun, edges_h: Floats, parks: Iterable[int]
     """By node and slot: the energy that can reach these parks, and the most a lone car can draw."""
     fine_h = np.union1d(edges_h, np.clip(sun.time_s / HOUR_S, edges_h[0], edges_h[-1]))
     fraction = sun.fraction[sun.step_at(HOUR_S * (fine_h[:-1] + fine_h[1:]) / 2)]
-    firsts = np.searchsorted(fine_h, edges_h[:-1])
-    power_kwh, top_kw = np.zeros((2, len(feeder.nodes), len(firsts)))
+    slot_starts = np.searchsorted(fine_h, edges_h[:-1])
+    power_kwh, top_kw = np.zeros((2, len(feeder.nodes), len(slot_starts)))
     for node, solar_kw in solar_below(feeder, fraction, parks):
         limit_kw = feeder.nodes[node].cable_kw + solar_kw
-        power_kwh[node] = np.add.reduceat(limit_kw * np.diff(fine_h), firsts)
-        top_kw[node] = np.maximum.reduceat(limit_kw, firsts)
+        power_kwh[node] = np.add.reduceat(limit_kw * np.diff(fine_h), slot_starts)
+        top_kw[node] = np.maximum.reduceat(limit_kw, slot_starts)
     for node in feeder.top_down[1:]:
         top_kw[node] = np.minimum(top_kw[node], top_kw[feeder.parents[node]])
     return power_kwh, top_kw
