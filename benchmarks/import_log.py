@@ -64,7 +64,8 @@ def write_json(path: Path, rows: int) -> None:
             moments = {"connectionTime": arrival, "disconnectTime": departure, "doneChargingTime": departure}
             record = {key: f"{at:%a, %d %b %Y %H:%M:%S} GMT" for key, at in moments.items()}
             record |= {"sessionID": f"s{number}", "stationID": "2-39", "timezone": "America/Los_Angeles"}
-            file.write("," * (number > 0) + json.dumps({**record, "kWhDelivered": kwh}) + "\n")
+            separator = "," if number else ""
+            file.write(separator + json.dumps({**record, "kWhDelivered": kwh}) + "\n")
         file.write("]}")
 
 

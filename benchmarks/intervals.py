@@ -22,7 +22,9 @@ from evsched.runner.execute import Execution, Task, execute
 from evsched.studies.published.run import published_scenario
 from evsched.studies.published.verdict import chance_range
 
-STRATEGIES = BASELINE, *OTHERS = "P-EDD", "P-LSTU", "P-FCFS"
+BASELINE = "P-EDD"
+OTHERS = ("P-LSTU", "P-FCFS")
+STRATEGIES = (BASELINE, *OTHERS)
 METRICS = ("max_delay_s", "p95_delay_s", "pct_delayed", "served")
 SIZES = (3, 5, 10, 15, 30, 100)
 SAMPLES = 20_000
@@ -46,45 +48,50 @@ def main(pool: int, out: Path, jobs: int | None) -> None:
 
 
 def shares(runs: pd.DataFrame, size: int) -> dict[str, float]:
+    """The column of the table for samples of `size` seeds: a fraction of the samples for each row."""
     rng = np.random.default_rng(size)
     picks, other_picks = rng.integers(len(runs), size=(2, SAMPLES, size))
     delay = {name: np.asarray(runs["mean_delay_s", name], float) for name in STRATEGIES}
     base = delay[BASELINE]
     found: dict[str, float] = {}
     for name, values in delay.items():
-        found |= given(f"mean delay, {name}", shown(intervals.mean_interval, values[picks]), values.mean())
-    found[f"mean delay, {BASELINE}, Student's interval"] = covered(student_interval, base, picks)
+        found |= reported_coverage(
+            f"mean delay, {name}", reported_interval(intervals.mean_interval, values[picks]), values.mean()
+        )
+    found[f"mean delay, {BASELINE}, Student's interval"] = method_coverage(student_interval, base, picks)
     for metric in METRICS:
         method = intervals.percent_interval if metric.startswith("pct_") else intervals.mean_interval
         values = np.asarray(runs[metric, BASELINE], float)
-        found |= given(f"{metric}, {BASELINE}", shown(method, values[picks]), values.mean())
+        found |= reported_coverage(
+            f"{metric}, {BASELINE}", reported_interval(method, values[picks]), values.mean()
+        )
     for name in OTHERS:
         difference = delay[name] - base
         change, total, own, other = (
             intervals.estimate(each[picks]) for each in (difference, delay[name] + base, delay[name], base)
         )
         low, high, p_values = intervals.paired_test(change, total, own, other)
-        found |= given(f"paired, {name}", (low, high), difference.mean())
-        found[f"paired, {name}, Student's interval"] = covered(student_interval, difference, picks)
+        found |= reported_coverage(f"paired, {name}", (low, high), difference.mean())
+        found[f"paired, {name}, Student's interval"] = method_coverage(student_interval, difference, picks)
         found[f"paired, {name}, clear verdict"] = float(np.mean(p_values < 1 - intervals.LEVEL))
     allowed = chance_range(intervals.estimate(base[picks]), np.array(float(size)))
     for factor in (1, 3, 10):
-        found[f"table agrees with {factor} x our delay"] = holds(
+        found[f"table agrees with {factor} x our delay"] = share_containing(
             allowed, factor * base[other_picks].mean(axis=1)
         )
     return found
 
 
-def shown(method: Callable[[intervals.Estimate], Bounds], samples: Floats) -> Bounds:
+def reported_interval(method: Callable[[intervals.Estimate], Bounds], samples: Floats) -> Bounds:
     """The intervals as a summary has them: NaN where the seeds cannot support one."""
     found = intervals.estimate(samples)
     return intervals.supported(found, *method(found))
 
 
-def given(name: str, bounds: Bounds, truth: float) -> dict[str, float]:
+def reported_coverage(name: str, bounds: Bounds, truth: float) -> dict[str, float]:
     """The part of the samples that get an interval, and the part of those that hold the truth."""
     has = ~np.isnan(bounds[0])
-    coverage = holds((bounds[0][has], bounds[1][has]), truth) if has.any() else np.nan
+    coverage = share_containing((bounds[0][has], bounds[1][has]), truth) if has.any() else np.nan
     return {f"{name}, given": float(has.mean()), f"{name}, covered": coverage}
 
 
@@ -92,11 +99,12 @@ def student_interval(found: intervals.Estimate) -> Bounds:
     return found.mean - found.margin, found.mean + found.margin
 
 
-def covered(method: Callable[[intervals.Estimate], Bounds], pool: Floats, picks: Ints) -> float:
-    return holds(method(intervals.estimate(pool[picks])), pool.mean())
+def method_coverage(method: Callable[[intervals.Estimate], Bounds], pool: Floats, picks: Ints) -> float:
+    """The fraction of the samples `picks` whose interval contains the pool's mean."""
+    return share_containing(method(intervals.estimate(pool[picks])), pool.mean())
 
 
-def holds(bounds: Bounds, truth: float | Floats) -> float:
+def share_containing(bounds: Bounds, truth: float | Floats) -> float:
     return float(np.mean((bounds[0] <= truth) & (truth <= bounds[1])))
 
 

@@ -69,9 +69,10 @@ def growth_in_days(what: str, worlds: Sequence[World], factors: Sequence[int]) -
 def growth_in_feeders(days: float, factors: Sequence[int], longest_s: float) -> Times:
     worlds, times, rows = [problem(days, factor) for factor in factors], {}, []
     for name in (f"{name}{modifier}" for name in STRATEGIES for modifier in ("", "-PF")):
-        power, seconds = 1 if name.endswith("-PF") else 2, [cpu_s(worlds[0], name, longest_s / 10)]
+        exponent = 1 if name.endswith("-PF") else 2  # how the time is expected to grow with the feeders
+        seconds = [cpu_s(worlds[0], name, longest_s / 10)]
         for world, before, factor in zip(worlds[1:], factors, factors[1:], strict=False):
-            if seconds[-1] * (factor / before) ** power > longest_s:
+            if seconds[-1] * (factor / before) ** exponent > longest_s:
                 break
             seconds.append(cpu_s(world, name, longest_s / 10))
         cells = [*map(number, seconds), *[MISSING] * (len(factors) - len(seconds) + 1), ""]
@@ -89,7 +90,7 @@ def growth_in_feeders(days: float, factors: Sequence[int], longest_s: float) -> 
 def against_baseline(times: Times) -> None:
     baseline = json.loads(BASELINE.read_text())
     rows = [
-        [name, number(now), number(then), f"{now / then:.2f}", "SLOWER" * (now > SLOWER_ABOVE * then)]
+        [name, number(now), number(then), f"{now / then:.2f}", "SLOWER" if now > SLOWER_ABOVE * then else ""]
         for name, now in times.items()
         if (then := baseline["cpu_s"].get(name))
     ]

@@ -169,7 +169,7 @@ def settings() -> None:
 
 
 def with_verdicts(table: pd.DataFrame) -> pd.DataFrame:
-    """On the mean, and by a sign test on the seeds; each corrected for the rows of the whole table."""
+    """Add verdicts from the paired test and from a sign test, each with Holm's correction for the table."""
     adjusted = holm(table["p_value"].to_numpy())
     direction = table["change_pct"].map(lambda change: "lower" if change < 0 else "higher")
     fewer = table[["wins", "losses"]].min(axis=1)

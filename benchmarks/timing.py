@@ -61,7 +61,7 @@ def cpu_s(world: World, name: str, budget_s: float) -> float:
 
 
 def peak_mb(world: World, name: str) -> float:
-    """Of all that a run allocates, in compiled code too, but not of the cars that it is given."""
+    """The peak memory that a run allocates, in compiled code too, without the cars that it is given."""
     tracemalloc.start()
     try:
         simulate(world, parse_strategy(name), SEED)

@@ -19,13 +19,16 @@ from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
 MAX_EXAMPLES = 3_000  # for each kind of day
 FEW_SESSIONS = 100
 
-# A week or more without a car, in which this many were to be expected, is a hole in the log.
-_HOLE_DAYS = 7
-_HOLE_CARS = 20
+# A week or more without a car, in which this many were to be expected, is a gap in the log.
+_GAP_DAYS = 7
+_GAP_CARS = 20
 
 
 class History(NamedTuple):
-    """Cars on the wall clock, in seconds from the start of a Monday, and the `days` that were watched."""
+    """A log's cars: their arrivals in local clock time, in seconds from the start of a Monday, and needs.
+
+    `days` lists the days that the log covers, including those on which no car came.
+    """
 
     clock_s: Floats
     needs: Needs
@@ -40,6 +43,7 @@ class History(NamedTuple):
         return self.clock_s % DAY_S / HOUR_S
 
     def cars_by_day(self) -> Ints:
+        """The number of arrivals on each of `days`."""
         return np.bincount(np.searchsorted(self.days, self.day), minlength=len(self.days))
 
     def cars_by_hour(self) -> Floats:
@@ -47,7 +51,7 @@ class History(NamedTuple):
         return np.bincount(self.hour.astype(np.int64), minlength=24) / len(self.days)
 
     def on(self, days: Ints) -> History:
-        """Only these days."""
+        """The history of only these days."""
         keep = np.isin(self.day, days)
         return History(self.clock_s[keep], Needs(*(column[keep] for column in self.needs)), days)
 
@@ -57,24 +61,33 @@ def is_weekend(day: Ints) -> Bools:
 
 
 def history_of(sessions: Sessions, first_weekday: int | None = None) -> History:
-    """`first_weekday`, from 0 for Monday, says what day time 0 is for sessions without dates."""
+    """The sessions as a History, with a warning if they are few or cover only one kind of day.
+
+    For sessions without dates, `first_weekday` is the day that time 0 begins, from 0 for Monday.
+    """
     if not len(sessions):
         raise InputError(f"{sessions.source}: it has no cars to fit a model to; import a log that has some.")
     clock_s = _wall_clock_s(sessions) + _first_weekday(sessions, first_weekday) * DAY_S
     needs = Needs(sessions.energy_kwh, sessions.due_s - sessions.arrival_s, sessions.min_kw, sessions.max_kw)
-    history = History(clock_s, needs, _watched_days((clock_s // DAY_S).astype(np.int64)))
+    history = History(clock_s, needs, _logged_days((clock_s // DAY_S).astype(np.int64)))
     if len(sessions) < FEW_SESSIONS:
         _caution(
             f"only {len(sessions)} sessions: the model repeats their accidents, however many seeds are run."
         )
-    if len(set(is_weekend(history.days))) == 1:
-        seen, unseen = ("weekend days", "weekdays")[:: 1 if is_weekend(history.days)[0] else -1]
+    weekend = is_weekend(history.days)
+    if len(set(weekend)) == 1:
+        seen, unseen = ("weekend days", "weekdays") if weekend[0] else ("weekdays", "weekend days")
         _caution(f"the sessions cover only {seen}, so {unseen} are taken to be the same.")
     return history
 
 
 def fit_demand(history: History) -> FittedDemand:
-    """The model of these cars, rounded so that its file is short and holds it exactly."""
+    """Fit a demand model to a history.
+
+    Its numbers are rounded, so that its file is short and holds it exactly.
+
+        demand = fit_demand(history_of(sessions))
+    """
     weekend = is_weekend(history.day)
     kept = np.concatenate([_examples(history, np.flatnonzero(weekend == kind)) for kind in (False, True)])
     energy_kwh, stay_s, min_kw, max_kw = (column[kept] for column in history.needs)
@@ -93,21 +106,22 @@ def fit_demand(history: History) -> FittedDemand:
 
 
 def _days_of_kind(history: History, weekend: bool) -> History:
+    """The history of the weekend days or of the weekdays; of all days if there is none of that kind."""
     days = history.days[is_weekend(history.days) == weekend]
     return history.on(days if len(days) else history.days)
 
 
 def _day_factors(history: History) -> Floats:
-    """How busy each day was, less the part of the variation that Poisson arrivals will add again."""
+    """Each day's arrivals over the mean, shrunk towards 1 by the variance that Poisson arrivals add."""
     counts = history.cars_by_day()
     if len(counts) < 2 or counts.var(ddof=1) <= counts.mean():
         return np.ones(1)
-    real = np.sqrt(1 - counts.mean() / counts.var(ddof=1))
-    return np.asarray(np.sort(1 + real * (counts / counts.mean() - 1)).round(3))
+    shrinkage = np.sqrt(1 - counts.mean() / counts.var(ddof=1))
+    return np.asarray(np.sort(1 + shrinkage * (counts / counts.mean() - 1)).round(3))
 
 
 def _examples(history: History, cars: Ints) -> Ints:
-    """All these cars, or as many as are kept, spread evenly over the hours and the energies within each."""
+    """Up to MAX_EXAMPLES of these cars: a systematic sample by hour of arrival, then energy."""
     needs, hour = history.needs, history.hour[cars]
     cars = cars[np.lexsort((hour, needs.stay_s[cars], needs.energy_kwh[cars], hour.astype(np.int64)))]
     count = min(len(cars), MAX_EXAMPLES)
@@ -115,7 +129,7 @@ def _examples(history: History, cars: Ints) -> Ints:
 
 
 def _wall_clock_s(sessions: Sessions) -> Floats:
-    """People keep to the clock, so after a change of the clocks 8:00 must still be 8:00."""
+    """The arrivals in local clock time, so that 8:00 is still 8:00 after the clocks change."""
     if sessions.origin is None or sessions.origin.timezone is None:
         return sessions.arrival_s
     zone, midnight = ZoneInfo(sessions.origin.timezone), datetime.combine(sessions.origin.day, time())
@@ -140,16 +154,16 @@ def _first_weekday(sessions: Sessions, given: int | None) -> int:
     return given or 0
 
 
-def _watched_days(day: Ints) -> Ints:
-    """The days from the first arrival to the last, but for holes."""
+def _logged_days(day: Ints) -> Ints:
+    """The days from the first arrival to the last, without the gaps in the log."""
     busy = np.unique(day)
     days = np.arange(busy[0], busy[-1] + 1)
     empty = np.diff(busy) - 1
-    holes = (empty >= _HOLE_DAYS) & (empty * len(day) / len(days) >= _HOLE_CARS)
-    if holes.any():
-        _caution(f"{empty[holes].sum():,} days, in stretches of a week or more without a car, are left out.")
-    in_hole = np.append(holes, False)[np.searchsorted(busy, days, side="right") - 1]
-    return np.asarray(days[np.isin(days, busy) | ~in_hole])
+    gaps = (empty >= _GAP_DAYS) & (empty * len(day) / len(days) >= _GAP_CARS)
+    if gaps.any():
+        _caution(f"{empty[gaps].sum():,} days, in stretches of a week or more without a car, are left out.")
+    in_gap = np.append(gaps, False)[np.searchsorted(busy, days, side="right") - 1]
+    return np.asarray(days[np.isin(days, busy) | ~in_gap])
 
 
 def _rounded_down(values: Floats) -> Floats:

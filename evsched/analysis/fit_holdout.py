@@ -1,4 +1,4 @@
-"""How close a fitted model comes to days that it has not seen, beside two yardsticks."""
+"""Hold-out validation of a fitted demand model, against a naive model and the training days themselves."""
 
 from collections.abc import Callable
 
@@ -21,7 +21,7 @@ _INSTANTS_S = np.arange(0.125, 24, 0.25) * HOUR_S  # four in each hour
 
 
 def split(history: History) -> tuple[History, History]:
-    """The earlier days, to fit on, and the last ones: at least a week."""
+    """Split into the earlier days, to fit on, and the held-out days: the last 30%, and at least a week."""
     if len(history.days) < MIN_DAYS:
         raise InputError(
             f"--holdout needs {MIN_DAYS} days or more, and the sessions cover {len(history.days)}."
@@ -31,9 +31,9 @@ def split(history: History) -> tuple[History, History]:
 
 
 def compare_on(held_out: History, earlier: History) -> pd.DataFrame:
-    """A row for each measure, and a column for the held-out days and for each attempt to foresee them."""
+    """A table with a row for each measure, and columns for the held-out days and each prediction of them."""
     demand, rng = fit_demand(earlier), np.random.default_rng(0)
-    attempts = {
+    predictions = {
         "held out": [held_out],
         "fitted": [_draw_fitted(demand, held_out.days, rng) for _ in range(_DRAWS)],
         "naive": [_draw_naive(earlier, held_out.days, rng) for _ in range(_DRAWS)],
@@ -42,7 +42,7 @@ def compare_on(held_out: History, earlier: History) -> pd.DataFrame:
     return pd.DataFrame(
         {
             name: pd.DataFrame(map(_describe, draws)).mean().to_dict() | _errors(draws, held_out)
-            for name, draws in attempts.items()
+            for name, draws in predictions.items()
         }
     )
 
@@ -54,7 +54,7 @@ def _draw_fitted(demand: FittedDemand, days: Ints, rng: np.random.Generator) -> 
 
 
 def _draw_naive(earlier: History, days: Ints, rng: np.random.Generator) -> History:
-    """Every day alike, and hour, energy, stay and rates each from its own histogram."""
+    """Draw cars with every day alike, and with hour, energy, stay and rates independent of each other."""
     clock_s = _draw_arrivals(np.tile(earlier.cars_by_hour(), len(days)), days, rng)
     for_energy, for_stay, for_rates = rng.integers(len(earlier.clock_s), size=(3, len(clock_s)))
     energy_kwh, stay_s, min_kw, max_kw = earlier.needs
@@ -69,6 +69,7 @@ def _draw_arrivals(per_hour: Floats, days: Ints, rng: np.random.Generator) -> Fl
 
 
 def _describe(history: History) -> dict[str, float]:
+    """Summary statistics of the cars, by the name of their row."""
     cars = pd.DataFrame(history.needs._asdict())
     stay_h, morning = cars.stay_s / HOUR_S, history.hour < 12
     counts = pd.Series(history.cars_by_day())
@@ -87,21 +88,23 @@ def _describe(history: History) -> dict[str, float]:
 
 
 def _errors(draws: list[History], truth: History) -> dict[str, float]:
-    def by_hour(profile: Callable[[History], Floats]) -> float:
-        """The mean error over the hours of the week, as a per cent of the true mean."""
+    """How far the drawn histories are from the true one, by the name of their row."""
+
+    def hourly_error(profile: Callable[[History], Floats]) -> float:
+        """The mean absolute error over the hours of the week, as a per cent of the true mean."""
         true = profile(truth)
         error = np.abs(np.mean([profile(draw) for draw in draws], axis=0) - true)
         return float(100 * np.nansum(error) / np.nansum(true)) if np.nansum(true) else np.nan
 
-    def distance(column: str) -> float:
+    def ks_distance(column: str) -> float:
         drawn = np.concatenate([getattr(draw.needs, column) for draw in draws])
         return float(stats.ks_2samp(drawn, getattr(truth.needs, column), method="asymp").statistic)
 
     return {
-        "error in cars present by hour, %": by_hour(_cars_present),
-        "error in uncontrolled load by hour, %": by_hour(_uncontrolled_kw),
-        "KS distance of energy": distance("energy_kwh"),
-        "KS distance of stay": distance("stay_s"),
+        "error in cars present by hour, %": hourly_error(_cars_present),
+        "error in uncontrolled load by hour, %": hourly_error(_uncontrolled_kw),
+        "KS distance of energy": ks_distance("energy_kwh"),
+        "KS distance of stay": ks_distance("stay_s"),
     }
 
 
@@ -115,7 +118,10 @@ def _uncontrolled_kw(history: History) -> Floats:
 
 
 def _weekly_mean(history: History, lasts_s: Floats, amounts: Floats) -> Floats:
-    """The total of amounts that last from each arrival, in each hour of a mean week."""
+    """The mean sum of `amounts` in each of the 7 x 24 hours, with weekdays and weekend days each pooled.
+
+    A car's amount counts from its arrival, for `lasts_s`.
+    """
     changes_s = np.concatenate([history.clock_s, history.clock_s + lasts_s])
     order = np.argsort(changes_s)
     totals = np.concatenate([[0], np.cumsum(np.concatenate([amounts, -amounts])[order])])

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-# Per cent of the cars turned away: from here on it is said in words, and above here a delay means little.
-MANY_TURNED_AWAY, MOST_TURNED_AWAY = 5, 50
+MANY_TURNED_AWAY = 5  # per cent of the cars, from which the user is warned
+MOST_TURNED_AWAY = 50  # per cent of the cars, above which a mean delay is misleading
 
 # Why a mean has no interval, or a comparison no verdict.
 NO_CAR, NOT_RANDOM = "no car measured", "not random"
@@ -15,7 +15,7 @@ Row = Mapping[Any, Any]  # of summary.csv
 
 
 def remarks(row: Row) -> list[str]:
-    """What to know before believing the delays in a row of the summary, as clauses."""
+    """The caveats on the delays in a row of the summary, each a clause to put in a sentence."""
     found = []
     if row["measured_seeds"] == 0:
         found.append("no car was measured")
@@ -33,7 +33,7 @@ def remarks(row: Row) -> list[str]:
 
 
 def why_no_interval(row: Row, metric: str) -> str:
-    """In a few words, for a row of the summary."""
+    """The reason, in a few words, that a row of the summary has no confidence interval for a metric."""
     if math.isnan(row[metric]):
         return NO_CAR
     if row["random"] == 0:
@@ -42,7 +42,7 @@ def why_no_interval(row: Row, metric: str) -> str:
 
 
 def misleads(row: Row) -> bool:
-    """Whether the delays in a row of the summary cannot stand for the site."""
+    """Whether a row's delays are misleading: no car measured, most turned away, or a growing queue."""
     return bool(row["measured_seeds"] == 0 or pct_turned_away(row) > MOST_TURNED_AWAY or row["queue_grows"])
 
 

@@ -28,16 +28,17 @@ COMPARISON_COLUMNS = [
     *("p_value", "p_adjusted", "verdict", "feasible", "baseline_feasible", "random"),
 ]
 
-# What runs.csv says of a run beside its metrics, and what is assumed where it does not.
-_FACTS = {"feasible": 1, "random": 1, "excess_kwh_per_day": 0.0, "queue_grows": 0}
-# Where the standard error of a mean is above this part of it, rare seeds decide it.
-_UNSTEADY_ERROR = 0.25
+# The columns of runs.csv that are not metrics, with the value to assume where one is missing.
+_RUN_DEFAULTS = {"feasible": 1, "random": 1, "excess_kwh_per_day": 0.0, "queue_grows": 0}
+# A standard error above this fraction of the mean gets a caution.
+_LARGE_RELATIVE_ERROR = 0.25
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     """A row per scenario and strategy: the mean of every metric over the seeds, and its 95% interval.
 
-    A seed that measured no car is left out of the delays. An interval that the seeds cannot support is NaN.
+    `runs` is the table of runs.csv. A seed that measured no car is left out of the delays. An interval is NaN
+    where the seeds are too few or all equal.
     """
     metrics, seeds = _metrics(runs), by_seed(runs)
     groups, run_groups = seeds.groupby(KEYS, sort=False), runs.groupby(KEYS, sort=False)
@@ -45,11 +46,12 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     found = intervals.Estimate(
         *(each.to_numpy(float) for each in (means, groups[metrics].sem(), groups[metrics].count()))
     )
-    is_percent = np.array([metric.startswith("pct_") for metric in metrics])
-    percent = found._replace(mean=found.mean * is_percent, error=found.error * is_percent)
-    ends = np.where(is_percent, intervals.percent_interval(percent), intervals.mean_interval(found))
+    is_percent = np.array([metric.startswith("pct_") for metric in metrics], dtype=bool)
+    ends = np.array(intervals.mean_interval(found))
+    percents = intervals.Estimate(*(each[:, is_percent] for each in found))
+    ends[:, :, is_percent] = intervals.percent_interval(percents)
     low, high = np.where(varies.to_frame().to_numpy(bool), intervals.supported(found, *ends), np.nan)
-    high = np.minimum(high, _ceilings(seeds, metrics))
+    high = np.minimum(high, _upper_limits(seeds, metrics))
     columns = {
         **{metric: means[metric] for metric in metrics if metric in MAIN_METRICS},
         "runs": run_groups.size(),
@@ -57,9 +59,9 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
         "feasible": groups["feasible"].min().astype(int),
         "seeds": groups.size(),
         **{
-            f"{metric}_{end}": ends[:, column]
+            f"{metric}_{end}": values[:, column]
             for column, metric in enumerate(metrics)
-            for end, ends in (("low", low), ("high", high))
+            for end, values in (("low", low), ("high", high))
         },
         "measured_seeds": groups[HEADLINE].count(),
         "random": groups["random"].max().astype(int),
@@ -79,10 +81,12 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 def compare(
     runs: pd.DataFrame, baseline: str | None = None, metrics: Sequence[str] = COMPARED_METRICS
 ) -> pd.DataFrame:
-    """Each strategy against the baseline of its scenario, on the seeds that both have: a row per metric.
+    """Paired tests of each strategy against its scenario's baseline, on their common seeds: a row per metric.
 
-    The baseline is by default the scenario's first feasible strategy. The verdicts on one metric are
-    corrected for their number.
+    `runs` is the table of runs.csv. The baseline is by default the scenario's first feasible strategy. The
+    verdicts on each metric have Holm's correction.
+
+        compare(results.runs, "P-EDD", ["mean_delay_s"])
     """
     if baseline is not None and baseline not in set(runs["strategy"]):
         raise unknown("baseline", baseline, runs["strategy"].unique())
@@ -94,7 +98,7 @@ def compare(
 
 
 def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
-    """Reasons to distrust the means of a metric, each said once for all the rows that it applies to."""
+    """Warnings that the means of a metric are unreliable. Each names the rows that it applies to."""
     summary, seeds = summarise(runs).set_index(KEYS), by_seed(runs)
     rows, groups = summary[summary["feasible"] == 1], seeds[seeds["feasible"] == 1].groupby(KEYS, sort=False)
     values, count = groups[metric], groups[metric].count()
@@ -111,7 +115,7 @@ def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
         f"fewer than {FEW_SEEDS} seeds seldom bound a mean, and rank no strategies{{}}; add seeds.": few,
         f"one seed supplies most of the {name}{{}}. Rare bad days decide it; add seeds.": one_seed,
         "the seeds are too few for a result that varies so much{}; add seeds.": (
-            enough & ~one_seed & (values.sem() > _UNSTEADY_ERROR * values.mean())
+            enough & ~one_seed & (values.sem() > _LARGE_RELATIVE_ERROR * values.mean())
         ),
         "no seed had any delay{}, but a rare bad day may have been missed.": (
             enough & (rows["worst_delay_s"] == 0)
@@ -120,15 +124,15 @@ def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
             random & ~varies & (count > 1)
         ),
     }
-    return _hidden(summary) + _said(findings)
+    return _unmeasured_cautions(summary) + _messages(findings)
 
 
 def overload_cautions(runs: pd.DataFrame) -> list[str]:
-    """For those who read the results later. A command says this itself, before it simulates."""
+    """Warnings that demand exceeds the cables, for reports. A command warns before it simulates."""
     groups = by_seed(runs).groupby(KEYS, sort=False)
     overloaded, grows = groups["excess_kwh_per_day"].max() > 0, groups["queue_grows"].max() > 0
     cause = "the demand is more than the cables can ever deliver{}, so "
-    return _said(
+    return _messages(
         {
             cause + "the queue keeps growing and the delay depends on the number of days.": grows,
             cause + "the places fill up under any strategy.": overloaded & ~grows,
@@ -137,9 +141,14 @@ def overload_cautions(runs: pd.DataFrame) -> list[str]:
 
 
 def by_seed(runs: pd.DataFrame) -> pd.DataFrame:
-    """Several runs on one seed count as one, their mean. `varies` says whether any seeds of a row differ."""
-    complete = runs.assign(**{fact: value for fact, value in _FACTS.items() if fact not in runs})
-    seeds = complete.groupby([*KEYS, "seed"], sort=False)[[*_metrics(runs), *_FACTS]].mean().reset_index()
+    """A row per scenario, strategy and seed, with repeated runs averaged.
+
+    The column `varies` says whether that scenario and strategy gave different results on different seeds.
+    """
+    complete = runs.assign(**{column: value for column, value in _RUN_DEFAULTS.items() if column not in runs})
+    seeds = (
+        complete.groupby([*KEYS, "seed"], sort=False)[[*_metrics(runs), *_RUN_DEFAULTS]].mean().reset_index()
+    )
     outcomes = [metric for metric in _metrics(runs) if metric != "runtime_s"]
     groups = seeds.groupby(KEYS, sort=False)[outcomes]
     highest, lowest = groups.transform("max"), groups.transform("min")
@@ -147,13 +156,13 @@ def by_seed(runs: pd.DataFrame) -> pd.DataFrame:
     return seeds.assign(varies=varies, random=(seeds["random"] > 0) | varies)
 
 
-def _hidden(rows: pd.DataFrame) -> list[str]:
+def _unmeasured_cautions(rows: pd.DataFrame) -> list[str]:
     """Cautions about the cars that the delays leave out."""
     shares = pd.Series(map(pct_turned_away, rows.to_dict("records")), rows.index)
     many = shares >= MANY_TURNED_AWAY
     span = " to ".join(dict.fromkeys(f"{share:.0f}%" for share in (shares[many].min(), shares[many].max())))
     measured = rows["measured_seeds"]
-    return _said(
+    return _messages(
         {
             "no car was measured{}, so there is no delay. None was served in the measured days; check "
             "places, warmup_days and days.": measured == 0,
@@ -165,12 +174,13 @@ def _hidden(rows: pd.DataFrame) -> list[str]:
     )
 
 
-def _said(findings: Mapping[str, "pd.Series[bool]"]) -> list[str]:
-    return [text.format(_named(applies)) for text, applies in findings.items() if applies.any()]
+def _messages(findings: Mapping[str, "pd.Series[bool]"]) -> list[str]:
+    """The messages that apply to some row, with those rows named in place of `{}`."""
+    return [text.format(_affected_rows(applies)) for text, applies in findings.items() if applies.any()]
 
 
-def _ceilings(seeds: pd.DataFrame, metrics: Sequence[str]) -> Floats:
-    """The most that each mean can be: where every seed has the same number of cars, a count is within it."""
+def _upper_limits(seeds: pd.DataFrame, metrics: Sequence[str]) -> Floats:
+    """The most that each mean can be: for a count of cars, their number if all seeds have the same."""
     counts = [metric for metric in ("served", "non_served") if metric in metrics]
     cars = seeds.assign(cars=seeds[counts].sum(axis=1)).groupby(KEYS, sort=False)["cars"]
     given = cars.max().where((cars.nunique() == 1) & (len(counts) == 2), np.inf)
@@ -191,6 +201,7 @@ def _pairs(seeds: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
 
 
 def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    """The rows of `compare` for one metric."""
     both = pairs[metric].notna() & pairs[f"baseline_{metric}"].notna()
     ours, theirs = pairs[metric].where(both), pairs[f"baseline_{metric}"].where(both)
     change = (ours - theirs).mask(np.isclose(ours, theirs, intervals.ROUNDING, intervals.ROUNDING), 0.0)
@@ -245,6 +256,7 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
 
 
 def _verdicts(rows: pd.DataFrame) -> list[str]:
+    """Each comparison's verdict: the first case that applies."""
     clear = rows["p_adjusted"] < 1 - intervals.LEVEL
     cases = {
         "infeasible": rows["feasible"] == 0,
@@ -259,8 +271,8 @@ def _verdicts(rows: pd.DataFrame) -> list[str]:
     return list(np.select(list(cases.values()), list(cases), "no clear difference").tolist())
 
 
-def _named(applies: "pd.Series[bool]") -> str:
-    """The first few rows that a caution is about; nothing if it is about all."""
+def _affected_rows(applies: "pd.Series[bool]") -> str:
+    """The first few rows that a caution is about, in parentheses; empty if it is about all."""
     if applies.all():
         return ""
     scenarios = applies.groupby("scenario", sort=False)

@@ -25,8 +25,10 @@ class Steps(NamedTuple):
 
     @classmethod
     def total(cls, parts: Sequence[Steps]) -> Steps:
+        """The sum of step functions."""
         time_s = np.unique(np.concatenate([part.time_s for part in parts]))
         return cls(time_s, sum((part.at(time_s) for part in parts), np.zeros(len(time_s))))
 
     def at(self, time_s: Floats) -> Floats:
+        """The value at each of these times."""
         return self.value[np.searchsorted(self.time_s, time_s, side="right") - 1]

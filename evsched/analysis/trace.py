@@ -29,12 +29,13 @@ class Sun:
         return cls(np.append(-np.inf, time_s), np.append(0.0, fraction))
 
     def step_at(self, time_s: Floats) -> Ints:
+        """The index of the fraction that holds at each of these times."""
         return np.searchsorted(self.time_s, time_s, side="right") - 1
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """What a run claims to have done. The arrays follow `cars`, as in a Schedule."""
+    """A run's inputs and its reported schedule. The arrays have an entry for each car, as in a Schedule."""
 
     grid: Grid
     cars: Cars
@@ -70,7 +71,10 @@ class Trace:
 
 
 def solar_below(grid: Grid, fraction: Floats, parks: Iterable[int]) -> Iterator[tuple[int, Floats]]:
-    """Each node, children first, with the solar power in its subtree that can reach it or these parks."""
+    """Yield each node, children first, with the solar power available in its subtree.
+
+    A child passes up at most its cable's rating, unless one of `parks` lies below it and can use the rest.
+    """
     of_children: dict[int, Floats] = {}
     above_parks = {above for park in parks for above in grid.path(park)}
     for position in reversed(grid.top_down):
@@ -82,7 +86,7 @@ def solar_below(grid: Grid, fraction: Floats, parks: Iterable[int]) -> Iterator[
 
 
 def draws(trace: Trace) -> Iterator[tuple[int, Steps]]:
-    """Each node, children first, with the power through its cable. Exports are negative."""
+    """Yield each node, children first, with the power through its cable. Exports are negative."""
     grid, charging, sun = trace.grid, trace.charging, trace.sun
     park = trace.park[charging.car]
     order = np.argsort(park, kind="stable")
@@ -100,7 +104,7 @@ def draws(trace: Trace) -> Iterator[tuple[int, Steps]]:
 
 
 def members(grid: Grid, park: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each node, children first, with the indices of the entries of `park` that lie in its subtree."""
+    """Yield each node, children first, with the indices of the entries of `park` in its subtree."""
     order = np.argsort(park, kind="stable")
     first = np.searchsorted(park[order], np.arange(len(grid.nodes) + 1))
     below: dict[int, list[Ints]] = {}

@@ -32,13 +32,19 @@ def unknown(kind: str, word: object, known: Iterable[str]) -> InputError:
     spellings = {name.casefold(): name for name in known}
     nearest = difflib.get_close_matches(str(word)[:100].casefold(), spellings, n=1, cutoff=0.5)
     hint = f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
-    more = len(spellings) - _MOST_LISTED
-    listed = ", ".join(list(spellings.values())[:_MOST_LISTED]) + f" and {more:,} more" * (more > 0)
+    listed = ", ".join(list(spellings.values())[:_MOST_LISTED])
+    if len(spellings) > _MOST_LISTED:
+        listed += f" and {len(spellings) - _MOST_LISTED:,} more"
     return InputError(f"unknown {kind} {word!r}.{hint} Choose from: {listed}.")
 
 
 def spelled(kind: str, word: object, known: Iterable[str]) -> str:
-    """The known name that `word` is, in any letter case."""
+    """The name in `known` that matches `word` in any letter case.
+
+    If none does, it raises an InputError about an unknown `kind`.
+
+        spelled("season", "Winter", ["summer", "winter"])  # "winter"
+    """
     names = list(known)
     for name in names:
         if name.casefold() == str(word).strip().casefold():
@@ -47,7 +53,7 @@ def spelled(kind: str, word: object, known: Iterable[str]) -> str:
 
 
 def require_range(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
-    """Refuse anything but a finite number from `low` to `high`."""
+    """Raise InputError unless `value` is a number from `low` to `high`, and an integer if `whole`."""
     number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if low <= number <= high and not (whole and number % 1):
         return

@@ -41,6 +41,7 @@ def find_file(kind: Kind, name: str | Path, folder: Path = Path()) -> Path:
 
 @cache
 def thesis_demand() -> ThesisDemand:
+    """The thesis's distributions of arrivals, rates, energy and stays."""
     rates = _columns("rates")
     return ThesisDemand(
         arrival_weights=_columns("arrivals")["fraction"],
@@ -53,6 +54,7 @@ def thesis_demand() -> ThesisDemand:
 
 
 def thesis_solar(season: str = "summer") -> SolarProfile:
+    """The thesis's solar profile for summer or winter."""
     return SolarProfile(_columns("solar")[spelled("season", season, SEASONS)])
 
 

@@ -1,4 +1,4 @@
-"""The files that evsched writes: whole or not at all, and with text that no spreadsheet will run."""
+"""Atomic writing of text and CSV files, with text escaped against formula injection, and reading back."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def unprotect(text: str) -> str:
 
 def write_text(text: str, path: Path | str) -> None:
     """Write UTF-8 text. A failure leaves any earlier file as it was."""
-    with _replacing(Path(path)) as file:
+    with _atomic_write(Path(path)) as file:
         file.write(text)
 
 
@@ -42,16 +42,18 @@ def write_csv(frame: pd.DataFrame | Iterable[pd.DataFrame], path: Path | str) ->
     """
     import pandas as pd  # Reading sessions needs `unprotect`, but not pandas.
 
-    with _replacing(Path(path)) as file:
+    with _atomic_write(Path(path)) as file:
         for number, piece in enumerate([frame] if isinstance(frame, pd.DataFrame) else frame):
             safe, line_end = _protected(piece)
             safe.to_csv(file, index=False, header=number == 0, lineterminator=line_end)
 
 
 def read_csv(path: Path | str, text_columns: Collection[str]) -> pd.DataFrame:
-    """What `write_csv` wrote. Text columns come back unchanged; an empty cell elsewhere is NaN.
+    """Read a CSV file that evsched wrote, also if a spreadsheet has saved it again in its own dialect.
 
-    A spreadsheet may have saved the file again in its own dialect.
+    The `text_columns` come back as the original text, with `protect` undone. An empty cell elsewhere is NaN.
+
+        read_csv("out/quickstart/runs.csv", ["scenario", "strategy"])
     """
     import pandas as pd
 
@@ -105,8 +107,8 @@ def _protected(frame: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[TextIO]:
-    """A draft beside `path` that takes its place once it is complete."""
+def _atomic_write(path: Path) -> Iterator[TextIO]:
+    """Open a temporary file beside `path`, and rename it to `path` once it is complete."""
     try:
         if path.exists() and not path.is_file():  # A device or a pipe must not be replaced.
             with path.open("w", encoding="utf-8", newline="") as file:

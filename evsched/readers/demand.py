@@ -71,7 +71,7 @@ def read_demand(path: Path | str) -> FittedDemand:
 
 def write_demand(demand: FittedDemand, description: str, path: Path | str) -> None:
     """Write YAML, or JSON if the file's name asks for it. `read_demand` reads both."""
-    write_text(_text(demand, description, Path(path)), path)
+    write_text(_file_text(demand, description, Path(path)), path)
 
 
 def is_unedited_model(path: Path) -> bool:
@@ -80,14 +80,14 @@ def is_unedited_model(path: Path) -> bool:
         with path.open("rb") as file:
             if FORMAT.encode() not in file.read(100):
                 return False
-        expected = _text(read_demand(path), str(read_yaml(path).data.get("description")), path)
+        expected = _file_text(read_demand(path), str(read_yaml(path).data.get("description")), path)
         # A JSON model has no checksum, nor has one from evsched 0.1.0. There, only the layout can tell.
         return path.read_bytes() in (expected.encode(), expected.rsplit(_CHECKSUM, 1)[0].encode())
     except (OSError, InputError):
         return False
 
 
-def _text(demand: FittedDemand, description: str, path: Path) -> str:
+def _file_text(demand: FittedDemand, description: str, path: Path) -> str:
     examples = np.column_stack([getattr(demand, column) for column in _EXAMPLE_RANGES])
     head = {"format": FORMAT, "version": VERSION, "description": description, "spread": demand.spread}
     days = {
@@ -115,7 +115,7 @@ def _text(demand: FittedDemand, description: str, path: Path) -> str:
 
 
 def _require_version(document: Document) -> None:
-    """Before anything else, since a newer version may have other keys."""
+    """Refuse another format or version. This comes first, since a newer version may have other keys."""
     top = {key.casefold(): value for key, value in document.data.items()}
     if str(top.get("format")).casefold() != FORMAT:
         raise InputError(f"{document.path}: not a demand model; make one from sessions with `evsched fit`.")
@@ -138,15 +138,15 @@ def _check_arrivals(day: _Day, kind: str, document: Document) -> None:
 
 
 def _checked_examples(day: _Day, kind: str, document: Document) -> Floats:
+    """A day's examples as an array with a row for each. The first invalid one raises InputError."""
     examples = np.array(day.examples, dtype=np.float64).reshape(-1, len(_EXAMPLE_RANGES))
     lowest, highest = np.array(list(_EXAMPLE_RANGES.values())).T
-    sound = ((examples >= lowest) & (examples <= highest)).all(axis=1) & (examples[:, -2] <= examples[:, -1])
-    for row in np.flatnonzero(~sound)[:1].tolist():
-        example = dict(zip(_EXAMPLE_RANGES, day.examples[row], strict=True))
-        with located(document.place(kind, "examples", row)):
-            for column, value in example.items():
-                require_range(column, value, *_EXAMPLE_RANGES[column])
-            raise InputError(
-                f"min_kw {example['min_kw']:g} is above max_kw {example['max_kw']:g}; correct one."
-            )
-    return examples
+    valid = ((examples >= lowest) & (examples <= highest)).all(axis=1) & (examples[:, -2] <= examples[:, -1])
+    if valid.all():
+        return examples
+    row = int(np.flatnonzero(~valid)[0])
+    example = dict(zip(_EXAMPLE_RANGES, day.examples[row], strict=True))
+    with located(document.place(kind, "examples", row)):
+        for column, value in example.items():
+            require_range(column, value, *_EXAMPLE_RANGES[column])
+        raise InputError(f"min_kw {example['min_kw']:g} is above max_kw {example['max_kw']:g}; correct one.")

@@ -34,7 +34,7 @@ _REMEDIES = {
 
 @dataclass(frozen=True)
 class Document:
-    """Plain values and where they came from. Values from elsewhere, such as flags, have no `spots`."""
+    """Parsed values, with the line and spelling of each in `spots`. Values from flags have no `spots`."""
 
     path: Path | str
     data: Any
@@ -48,7 +48,7 @@ class Document:
         return str(self.path)
 
     def typed(self, keys: Keys, value: object) -> str | None:
-        """How the value at these keys was typed, if it is the file's and had no quotes."""
+        """The text of the value at these keys as it stands in the file; None if quoted or not from there."""
         spot = self._spot(keys)
         return spot.text if spot and spot.text is not None and plain_value(spot.text) == value else None
 
@@ -66,14 +66,14 @@ def read_yaml(
     except InputError as error:
         raise InputError(f"{path}, {error}") from None
     if not isinstance(data, dict):
-        found = "is empty" if data is None else f"holds {_shown(data)}"
+        found = "is empty" if data is None else f"holds {_describe(data)}"
         raise InputError(f"{path}: the file {found}; {instead}.")
     return Document(path, data, spots)
 
 
 def validate(model: type[Model], document: Document) -> Model:
     """The document as a model. Keys may be in any letter case, and text fields get the text as typed."""
-    data = _conform(document.data, model, (), document)
+    data = _normalise(document.data, model, (), document)
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -85,38 +85,39 @@ def validate(model: type[Model], document: Document) -> Model:
         raise InputError(f"{document.place(*keys)}: {_explain(fault, keys)}") from None
 
 
-def _conform(value: Any, annotation: Any, keys: Keys, document: Document) -> Any:
-    """The value with its keys spelled as the models spell them, and bare words read as their field wants."""
-    options = list(_alternatives(annotation))
+def _normalise(value: Any, annotation: Any, keys: Keys, document: Document) -> Any:
+    """The value with its keys spelled as in the models, and unquoted scalars read as their field wants."""
+    options = list(_union_members(annotation))
     if not isinstance(value, dict | list):
-        return _conform_word(value, options, document.typed(keys, value))
+        return _normalise_scalar(value, options, document.typed(keys, value))
     for option in options:
         kind, inner = get_origin(option) or option, [arg for arg in get_args(option) if arg is not ...]
         if isinstance(value, dict) and isinstance(kind, type) and issubclass(kind, BaseModel):
-            return _conform_fields(value, kind, keys, document)
+            return _normalise_fields(value, kind, keys, document)
         if isinstance(value, dict) and kind in (dict, Mapping) and inner:
-            return {key: _conform(item, inner[1], (*keys, key), document) for key, item in value.items()}
+            return {key: _normalise(item, inner[1], (*keys, key), document) for key, item in value.items()}
         if isinstance(value, list) and kind in (list, tuple, Sequence) and inner:
-            return [_conform(item, inner[0], (*keys, index), document) for index, item in enumerate(value)]
+            return [_normalise(item, inner[0], (*keys, index), document) for index, item in enumerate(value)]
     return value
 
 
-def _conform_fields(given: dict[str, Any], model: type[BaseModel], keys: Keys, document: Document) -> Any:
+def _normalise_fields(given: dict[str, Any], model: type[BaseModel], keys: Keys, document: Document) -> Any:
     fields = {info.alias or name: info.annotation for name, info in model.model_fields.items()}
     names = {folded(name): name for name in fields}
-    conformed = {}
+    normalised = {}
     for key, value in given.items():
         if name := names.get(folded(key)):
-            conformed[name] = _conform(value, fields[name], (*keys, key), document)
+            normalised[name] = _normalise(value, fields[name], (*keys, key), document)
         elif model.model_config.get("extra") == "allow":
-            conformed[key] = value
+            normalised[key] = value
         else:
             hint = " A space must follow each colon." if ":" in key else ""
             raise InputError(f"{document.place(*keys, key)}: {unknown('key', key[:100], fields)}{hint}")
-    return conformed
+    return normalised
 
 
-def _conform_word(value: Any, options: list[Any], typed: str | None) -> Any:
+def _normalise_scalar(value: Any, options: list[Any], typed: str | None) -> Any:
+    """The value if one of the types in `options` takes it, and else its text as `typed`."""
     if Any in options or object in options or type(value) in options or (value is None and not typed):
         return value
     if type(value) in (int, float) and (float in options or (int in options and str not in options)):
@@ -127,12 +128,12 @@ def _conform_word(value: Any, options: list[Any], typed: str | None) -> Any:
     return typed or str(value)
 
 
-def _alternatives(annotation: Any) -> Iterator[Any]:
+def _union_members(annotation: Any) -> Iterator[Any]:
     if get_origin(annotation) is Annotated:
-        yield from _alternatives(get_args(annotation)[0])
+        yield from _union_members(get_args(annotation)[0])
     elif get_origin(annotation) in (Union, UnionType):
         for option in get_args(annotation):
-            yield from _alternatives(option)
+            yield from _union_members(option)
     else:
         yield annotation
 
@@ -141,13 +142,20 @@ def _keys_in(data: Any, location: Keys) -> Keys:
     """pydantic's location without the names of union members."""
     keys = []
     for key in location:
-        if key in (data if isinstance(data, dict) else range(len(data)) if isinstance(data, list) else ()):
+        if _has_key(data, key):
             keys.append(key)
             data = data[key]
     return tuple(keys)
 
 
+def _has_key(data: object, key: str | int) -> bool:
+    if isinstance(data, list):
+        return key in range(len(data))
+    return isinstance(data, dict) and key in data
+
+
 def _explain(fault: ErrorDetails, keys: Keys) -> str:
+    """One of pydantic's errors as a message with the cause and the remedy."""
     if fault["type"] == "missing":
         return f"the key {fault['loc'][-1]!r} is missing; add it."
     if fault["type"] == "value_error":
@@ -157,10 +165,10 @@ def _explain(fault: ErrorDetails, keys: Keys) -> str:
     remedy = _REMEDIES.get(fault["type"].partition("_")[0], re.sub(r"^\w+ should", "it should", fault["msg"]))
     if fault["type"] in ("float_parsing", "int_parsing") and re.search(r"\d", str(fault["input"])):
         remedy += " without a comma or a unit"
-    return f"{subject} is {_shown(fault['input'])}; {remedy}."
+    return f"{subject} is {_describe(fault['input'])}; {remedy}."
 
 
-def _shown(value: object) -> str:
+def _describe(value: object) -> str:
     if isinstance(value, dict | list):
         return ("an empty " if not value else "a ") + ("mapping" if isinstance(value, dict) else "list")
     return "empty" if value is None else repr(value[:60] if isinstance(value, str) else value)

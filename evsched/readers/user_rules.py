@@ -45,7 +45,7 @@ def installed_rules() -> tuple[UserRule, ...]:
 
 
 def require_distinct(rules: Sequence[UserRule]) -> None:
-    """Strategy names are read in any letter case, so rules' names must differ by more than that."""
+    """Refuse two rules whose names differ only in letter case, which strategy names ignore."""
     names = [rule.name.casefold() for rule in rules]
     for rule in rules:
         if names.count(rule.name.casefold()) > 1:

@@ -27,7 +27,7 @@ Keys = tuple[str | int, ...]
 
 
 class Spot(NamedTuple):
-    """Where a value stands, and how it was typed if that was as a bare word."""
+    """A value's line, and its text if it is an unquoted scalar."""
 
     line: int
     text: str | None = None
@@ -39,7 +39,10 @@ class Parsed(NamedTuple):
 
 
 def parse_yaml(text: str) -> Parsed:
-    """The values of one document. An InputError's message begins with the line."""
+    """Parse one document. An InputError's message begins with the line.
+
+    Indenting with tabs is accepted if every usual tab width that parses gives the same values.
+    """
     text = re.sub(r"\r\n?", "\n", text)
     text = re.sub("(?<=[:,])\xa0", " ", text)  # Text copied from a web page has no-break spaces.
     readings, faults = [], []
@@ -57,14 +60,14 @@ def parse_yaml(text: str) -> Parsed:
 
 
 def plain_value(text: str) -> Any:
-    """What an unquoted word stands for."""
+    """The value of an unquoted scalar: a number, True, False, None or else the text."""
     if _WHOLE.fullmatch(text):
         return int(text)
     return float(text) if _DECIMAL.fullmatch(text) else _WORDS.get(text.lower(), text)
 
 
 def folded(key: str) -> str:
-    """One form for `cable_kw`, `Cable_kW`, `cable-kw` and `cable kw`."""
+    """The canonical form of a key: the same for `cable_kw`, `Cable_kW`, `cable-kw` and `cable kw`."""
     return key.strip().casefold().replace("-", "_").replace(" ", "_")
 
 
@@ -80,7 +83,7 @@ def _parse(text: str) -> Parsed:
 
 
 def _require_limits(text: str) -> None:
-    """Measure the document from its events, before anything is built or any alias followed."""
+    """Refuse a document that is too deep or too large, from the parser's events, before it is built."""
     count = 0
     unclosed: list[tuple[str | None, int]] = []
     sizes: dict[str | None, int] = {}
@@ -103,6 +106,7 @@ def _require_limits(text: str) -> None:
 
 
 def _convert(node: yaml.Node, keys: Keys, spots: dict[Keys, Spot]) -> Any:
+    """A node as plain Python values. The line and text of each are added to `spots`."""
     if len(keys) > MAX_NESTING:
         raise _error(node, _TOO_DEEP)
     if node.tag.rpartition(":")[2] not in ("str", "int", "float", "bool", "null", "seq", "map"):
@@ -114,7 +118,7 @@ def _convert(node: yaml.Node, keys: Keys, spots: dict[Keys, Spot]) -> Any:
         spots[keys] = Spot(_line(node), node.value)
         return plain_value(node.value)
     if isinstance(node, yaml.SequenceNode):
-        _refuse_commas_in_list(node.value)
+        _refuse_decimal_commas(node.value)
         return [_convert(item, (*keys, index), spots) for index, item in enumerate(node.value)]
     mapping = {}
     for name, (key, value) in _entries(node, len(keys)).items():
@@ -145,21 +149,22 @@ def _entries(node: yaml.Node, depth: int) -> dict[str, tuple[yaml.Node, yaml.Nod
     return own
 
 
-def _refuse_commas_in_list(items: list[yaml.Node]) -> None:
-    """`[1,2,3]` and `[1, 2, 3]` are three numbers, but `[0,5, 1,5]` is probably two."""
+def _refuse_decimal_commas(items: list[yaml.Node]) -> None:
+    """Refuse `[0,5, 1,5]`, which is probably two numbers. `[1,2,3]` and `[1, 2, 3]` are three."""
     pairs = list(pairwise(items))
     tight = [pair for pair in pairs if _split_by_comma(*pair)]
-    if tight and any(_gap(*pair) != 1 for pair in pairs):
+    if tight and any(_columns_between(*pair) != 1 for pair in pairs):
         raise _comma_error(*tight[0])
 
 
 def _split_by_comma(left: yaml.Node, right: yaml.Node) -> bool:
-    return _gap(left, right) == 1 and all(
+    """Whether two nodes are numbers with only a comma between them, as in `0,5`."""
+    return _columns_between(left, right) == 1 and all(
         isinstance(part, yaml.ScalarNode) and _DECIMAL.fullmatch(part.value) for part in (left, right)
     )
 
 
-def _gap(left: Any, right: Any) -> int | None:
+def _columns_between(left: Any, right: Any) -> int | None:
     same_line = left.end_mark.line == right.start_mark.line
     return right.start_mark.column - left.end_mark.column if same_line else None
 

@@ -1,4 +1,4 @@
-"""A broken rule of the model, and how much rounding is forgiven before a rule counts as broken."""
+"""A violated constraint, and the tolerances for rounding."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ TOLERANCE_KWH = 1e-6
 
 @dataclass(frozen=True)
 class Breach:
-    """`cable` is the overloaded one, or else that of the car's park. None and NaN stand for unknown."""
+    """One violation. `cable` is the overloaded one, or else that of the car's park. None or NaN: unknown."""
 
     kind: str
     car: str | None
@@ -29,7 +29,7 @@ class Breach:
         return ": ".join(filter(None, [self.kind, ", ".join(place + time), self.detail]))
 
 
-def blame(
+def breaches_where(
     trace: Trace,
     kind: str,
     wrong: Bools,
@@ -38,9 +38,12 @@ def blame(
     *values: Floats,
     car: Ints | None = None,
 ) -> Iterator[Breach]:
-    """A breach for each wrong row, with its `values` in `detail`. Rows are cars, or belong to `car`."""
+    """Yield a breach for each row where `wrong` is true, with its `values` in the `{}` of `detail`.
+
+    Row i is about car i, or about `car[i]` if that is given.
+    """
     for row in np.flatnonzero(wrong):
-        who = int(row if car is None else car[row])
-        cable = trace.grid.nodes[trace.park[who]].id if trace.park[who] >= 0 else None
+        offender = int(row if car is None else car[row])
+        cable = trace.grid.nodes[trace.park[offender]].id if trace.park[offender] >= 0 else None
         text = detail.format(*(f"{column[row]:.12g}" for column in values))
-        yield Breach(kind, trace.ids[who], cable, float(time_s[row]), text)
+        yield Breach(kind, trace.ids[offender], cable, float(time_s[row]), text)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evsched.analysis.audit.breach import Breach, blame
+from evsched.analysis.audit.breach import Breach, breaches_where
 from evsched.analysis.audit.cars import car_breaches
 from evsched.analysis.audit.grid import cable_breaches, park_breaches
 from evsched.analysis.trace import Trace
@@ -18,14 +18,16 @@ def audit_schedule(world: World, schedule: Schedule) -> list[Breach]:
 
 
 def audit_trace(trace: Trace) -> list[Breach]:
-    """Every breach, earliest first."""
-    car, from_s, to_s, kw = columns = tuple(vars(trace.charging).values())
-    sound = np.isfinite(from_s) & np.isfinite(to_s) & np.isfinite(kw) & (from_s <= to_s)
+    """Every breach in a trace, earliest first. Those without a time come before the others."""
+    charging = trace.charging
+    car, from_s, to_s, kw = charging.car, charging.from_s, charging.to_s, charging.kw
+    valid = np.isfinite(from_s) & np.isfinite(to_s) & np.isfinite(kw) & (from_s <= to_s)
     detail = "a stretch from {} s to {} s at {} kW is impossible"
-    breaches = list(blame(trace, "record", ~sound, from_s, detail, from_s, to_s, kw, car=car))
+    breaches = list(breaches_where(trace, "record", ~valid, from_s, detail, from_s, to_s, kw, car=car))
 
-    # NaN passes every comparison unnoticed, so the other checks see only the sound stretches.
+    # NaN passes every comparison unnoticed, so the other checks see only the valid stretches.
     order = np.lexsort((to_s, from_s, car))
-    trace = replace(trace, charging=Charging(*(column[order[sound[order]]] for column in columns)))
+    kept = order[valid[order]]
+    trace = replace(trace, charging=Charging(car[kept], from_s[kept], to_s[kept], kw[kept]))
     breaches += [*car_breaches(trace), *cable_breaches(trace), *park_breaches(trace)]
     return sorted(breaches, key=lambda breach: breach.time_s if np.isfinite(breach.time_s) else -np.inf)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from evsched.analysis.audit.breach import TOLERANCE_KW, TOLERANCE_S, Breach, blame
+from evsched.analysis.audit.breach import TOLERANCE_KW, TOLERANCE_S, Breach, breaches_where
 from evsched.analysis.steps import Steps
 from evsched.analysis.trace import Trace, draws, members
 from evsched.model.units import Floats, Ints
 
-CABLE_LIMITS = _POWER, _FIRM = "power limit", "firm limit"
+_POWER, _FIRM = "power limit", "firm limit"
+CABLE_LIMITS = (_POWER, _FIRM)
 
 
 def cable_breaches(trace: Trace) -> Iterator[Breach]:
@@ -26,7 +27,8 @@ def cable_breaches(trace: Trace) -> Iterator[Breach]:
             (_POWER, "it carries", draw),
             (_FIRM, "lowest rates sum to", lowest),
         ):
-            for first, last in _excesses(time_s, kw - node.cable_kw):
+            for first, last in _overloads(time_s, kw - node.cable_kw):
+                # The breach names the car whose stretch began last before the overload.
                 latest = range(np.searchsorted(from_s, time_s[first], side="right") - 1, -1, -1)
                 culprit = next((trace.ids[car[row]] for row in latest if to_s[row] > time_s[first]), None)
                 detail = (
@@ -36,32 +38,38 @@ def cable_breaches(trace: Trace) -> Iterator[Breach]:
                 yield Breach(kind, culprit, node.id, float(time_s[first]), detail)
 
 
-def _excesses(time_s: Floats, excess_kw: Floats) -> Ints:
-    """A row for each lasting excess: the indices of the times at which it begins and ends."""
+def _overloads(time_s: Floats, excess_kw: Floats) -> Ints:
+    """A row for each overload beyond the tolerances: the indices of the times of its start and end."""
     edges = np.flatnonzero(np.diff(excess_kw[:-1] > TOLERANCE_KW, prepend=False, append=False)).reshape(-1, 2)
     return np.compress(time_s[edges[:, 1]] - time_s[edges[:, 0]] > TOLERANCE_S, edges, axis=0)
 
 
 def park_breaches(trace: Trace) -> Iterator[Breach]:
-    """No park is over its places, and each car is in the first of its parks that had a place."""
+    """Breaches where a park holds more cars than places, or a car is not in its first choice with room."""
     cars, park = trace.cars, trace.park
     taken = cars.parks == park[:, None]
     stray = (park >= 0) & ~taken.any(axis=1)
-    yield from blame(trace, "wrong park", stray, cars.arrival_s, "stands in a park that it did not try")
+    yield from breaches_where(
+        trace, "wrong park", stray, cars.arrival_s, "stands in a park that it did not try"
+    )
     passed = (np.cumsum(taken, axis=1) == 0) & (cars.arrival_s < trace.end_s - TOLERANCE_S)[:, None]
     leave_s = np.nan_to_num(np.maximum(trace.finish_s, cars.due_s), nan=np.inf)
     for position in np.intersect1d(np.append(cars.parks, park), np.arange(len(trace.grid.nodes))):
         node, parked = trace.grid.nodes[position], np.flatnonzero(park == position)
         places, arrival_s = node.places or 0, cars.arrival_s[parked]
-        over = _present(cars.arrival_s, parked, leave_s[parked] - TOLERANCE_S, parked) >= places
-        yield from blame(trace, "places", over, arrival_s, f"all {places} places are taken", car=parked)
+        over = _cars_present(cars.arrival_s, parked, leave_s[parked] - TOLERANCE_S, parked) >= places
+        yield from breaches_where(
+            trace, "places", over, arrival_s, f"all {places} places are taken", car=parked
+        )
         refused = np.flatnonzero((passed & (cars.parks == position)).any(axis=1))
-        for car in refused[_present(cars.arrival_s, parked, leave_s[parked] + TOLERANCE_S, refused) < places]:
+        for car in refused[
+            _cars_present(cars.arrival_s, parked, leave_s[parked] + TOLERANCE_S, refused) < places
+        ]:
             time_s = float(cars.arrival_s[car])
             yield Breach("wrong park", trace.ids[car], node.id, time_s, "passes a park with a free place")
 
 
-def _present(arrival_s: Floats, parked: Ints, leave_s: Floats, arriving: Ints) -> Ints:
+def _cars_present(arrival_s: Floats, parked: Ints, leave_s: Floats, arriving: Ints) -> Ints:
     """How many of the parked cars each arriving car finds. Cars are numbered in order of arrival."""
     gone_before = np.sort(np.maximum(np.searchsorted(arrival_s, leave_s), parked + 1))
     return np.searchsorted(parked, arriving) - np.searchsorted(gone_before, arriving, side="right")

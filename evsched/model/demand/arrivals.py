@@ -12,15 +12,15 @@ from evsched.model.units import HOUR_S, Floats
 
 
 def poisson(per_hour: Floats, rng: np.random.Generator) -> Floats:
-    """A Poisson process: one of rate 1, with time stretched to follow the hourly rates."""
+    """Arrival times of a non-homogeneous Poisson process, by rescaling the time of one of rate 1."""
     expected = np.concatenate([[0], np.cumsum(per_hour)])
-    marks = np.zeros(1)
-    while marks[-1] < expected[-1]:
+    unit_times = np.zeros(1)
+    while unit_times[-1] < expected[-1]:
         gaps = rng.exponential(size=int(1.1 * expected[-1]) + 100)
-        marks = np.concatenate([marks, marks[-1] + np.cumsum(gaps)])
-    marks = marks[1:][marks[1:] < expected[-1]]
-    hour = np.searchsorted(expected, marks, side="right") - 1
-    return np.asarray((hour + (marks - expected[hour]) / per_hour[hour]) * HOUR_S)
+        unit_times = np.concatenate([unit_times, unit_times[-1] + np.cumsum(gaps)])
+    unit_times = unit_times[1:][unit_times[1:] < expected[-1]]
+    hour = np.searchsorted(expected, unit_times, side="right") - 1
+    return np.asarray((hour + (unit_times - expected[hour]) / per_hour[hour]) * HOUR_S)
 
 
 def published(per_hour: Floats, rng: np.random.Generator) -> Floats:

@@ -22,11 +22,12 @@ _SMALLEST_POOL = 10
 
 @dataclass(frozen=True, eq=False)
 class FittedDemand:
-    """`arrivals` is the mean number in each hour of a weekday and of a weekend day: 2 rows of 24.
+    """A Demand that resamples a log's sessions.
 
-    Each day's arrivals are multiplied by one of the `day_factors` for its kind, since busy days decide delay.
-    The other arrays describe the example sessions. A copy's energy and stay are multiplied by one factor,
-    whose logarithm has the standard deviation `spread`, so that a short log still gives varied cars.
+    `arrivals` is the mean number in each hour of a weekday and of a weekend day: 2 rows of 24. Each day's
+    arrivals are multiplied by one of the `day_factors` for its kind, since busy days decide delay. The other
+    arrays describe the example sessions. A copy's energy and stay are multiplied by one factor, whose
+    logarithm has the standard deviation `spread`, so that a short log still gives varied cars.
     """
 
     arrivals: Floats
@@ -80,11 +81,12 @@ class FittedDemand:
 
     @cached_property
     def _pools(self) -> tuple[Ints, Ints]:
-        """The examples for each of the 48 hours, one hour after another, and where each hour's begin."""
+        """The pools of the 24 weekday and 24 weekend hours joined in one array, and the offset of each."""
         pools = [self._pool(weekend, hour) for weekend in (False, True) for hour in range(24)]
         return np.concatenate(pools), np.cumsum([0, *map(len, pools)])
 
     def _pool(self, weekend: bool, hour: int) -> Ints:
+        """The examples that a car arriving in this hour may copy: the hour's own, or else the nearest."""
         alike = np.flatnonzero(self.weekend == weekend)
         if not len(alike):
             alike = np.arange(len(self.hour))

@@ -9,7 +9,7 @@ from evsched.model.units import HOUR_S, Floats, Ints
 
 
 class Needs(NamedTuple):
-    """What each of some cars needs."""
+    """Cars' energy, stay and rates, as arrays with an entry for each car."""
 
     energy_kwh: Floats
     stay_s: Floats
@@ -32,10 +32,10 @@ class Demand(Protocol):
         """For the 7 x 24 hours from Monday, the expected arrivals as a share of an average day's."""
 
     def draw_days(self, days: int, rng: np.random.Generator) -> Floats:
-        """How busy each day from a Monday turns out: factors on its arrivals, 1 on average."""
+        """A random factor on the arrivals of each day from a Monday, 1 on average."""
 
     def draw(self, arrival_s: Floats, fixed_kw: float | None, rng: np.random.Generator) -> Needs:
-        """The needs of cars that arrive at these times. Later cars must not change earlier ones."""
+        """Draw the needs of cars that arrive at these times. Adding cars must not change earlier ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,18 +65,18 @@ class ThesisDemand:
 
     def draw(self, arrival_s: Floats, fixed_kw: float | None, rng: np.random.Generator) -> Needs:
         for_rates, for_energy, within_kwh, for_stay, within_hour = rng.random((len(arrival_s), 5)).T
-        rates = _pick(self.rate_weights, for_rates)
+        rates = _sample_bins(self.rate_weights, for_rates)
         min_kw, max_kw = self.min_kw[rates], self.max_kw[rates]
         if fixed_kw is not None:
             min_kw = max_kw = np.full(len(arrival_s), float(fixed_kw))
-        energy_kwh = _pick(self.energy_weights, for_energy) + within_kwh
+        energy_kwh = _sample_bins(self.energy_weights, for_energy) + within_kwh
         need_h = energy_kwh / min_kw
-        stay_h = _pick(self.stay_weights, for_stay, lowest=need_h.astype(np.int64)) + within_hour
+        stay_h = _sample_bins(self.stay_weights, for_stay, lowest=need_h.astype(np.int64)) + within_hour
         return Needs(energy_kwh, np.maximum(stay_h, need_h) * HOUR_S, min_kw, max_kw)
 
 
-def _pick(weights: Floats, uniforms: Floats, lowest: Ints | int = 0) -> Ints:
-    """A bin by weight for each uniform number, among the bins from `lowest` up."""
+def _sample_bins(weights: Floats, uniforms: Floats, lowest: Ints | int = 0) -> Ints:
+    """Inverse-transform sampling of a histogram: a bin, from `lowest` up, for each uniform number."""
     edges = np.concatenate([[0], np.cumsum(weights)])
     floor = edges[np.minimum(lowest, len(weights) - 1)]
     bins = np.searchsorted(edges, floor + uniforms * (edges[-1] - floor), side="right") - 1

@@ -1,4 +1,4 @@
-"""Strategy names, short (`SR-EDD-LSTU-IB`) and full (`serial_EDD-rollingHorizon20`), both ways."""
+"""Parse and write strategy names, short (`SR-EDD-LSTU-IB`) and full (`serial_EDD-rollingHorizon20`)."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ class Modifier(NamedTuple):
 
 
 class Dial(NamedTuple):
-    """A part of a name that is followed by the value it sets, as in `SA600`."""
+    """A modifier that is followed by the value that it sets, as in `SA600`."""
 
     setting: str
     meaning: str
@@ -69,14 +69,14 @@ def parse_strategy(spec: str | Mapping[str, Any], user_rules: Sequence[UserRule]
 
 def short_name(strategy: Strategy) -> str:
     """The name that results go by: the short form, or the full one where no short form exists."""
-    modifiers, unsaid = _modifiers(strategy.changed_settings())
-    if unsaid.keys() - {"scheme", "rule", "second_rule"}:
+    modifiers, remaining = _modifiers(strategy.changed_settings())
+    if remaining.keys() - {"scheme", "rule", "second_rule"}:
         return full_name(strategy)
     return "-".join(filter(None, [strategy.scheme, strategy.rule, strategy.second_rule, *modifiers]))
 
 
 def label_of(name: str) -> str:
-    """The short name for a typed one, or that one itself if parsing it takes the user's own rules."""
+    """The short form of a name as typed. A name that does not parse, as with a user's rule, stays as is."""
     try:
         return short_name(parse_strategy(name))
     except InputError:
@@ -90,57 +90,65 @@ def full_name(strategy: Strategy) -> str:
     scheme = next(word for word, letters in _FULL_SCHEMES.items() if letters == strategy.scheme)
     parts = [f"{scheme}_{strategy.rule}"]
     if strategy.reschedules:
-        parts += [_text(getattr(strategy, setting)) for setting in ("second_rule", *_FULL_SEARCH)]
+        parts += [_name_part(getattr(strategy, setting)) for setting in ("second_rule", *_FULL_SEARCH)]
     if strategy.ib_percent is not None:
-        parts.append(_HORIZON + _text(strategy.ib_percent))
-    said = (*_FULL_SEARCH, "ib_percent")
-    modifiers, _ = _modifiers({k: v for k, v in strategy.changed_settings().items() if k not in said})
+        parts.append(_HORIZON + _name_part(strategy.ib_percent))
+    in_full_form = (*_FULL_SEARCH, "ib_percent")
+    modifiers, _ = _modifiers({k: v for k, v in strategy.changed_settings().items() if k not in in_full_form})
     return "-".join(parts + modifiers)
 
 
 def _modifiers(settings: dict[str, object]) -> tuple[list[str], dict[str, object]]:
     """The modifiers that stand for these settings, and the settings that none stands for."""
-    words, unsaid = [], dict(settings)
+    words, remaining = [], dict(settings)
     for word, modifier in MODIFIERS.items():
-        if modifier.settings.items() <= unsaid.items():
+        if modifier.settings.items() <= remaining.items():
             words.append(word)
-            unsaid = {key: value for key, value in unsaid.items() if key not in modifier.settings}
+            remaining = {key: value for key, value in remaining.items() if key not in modifier.settings}
     for word, dial in DIALS.items():
-        if dial.setting in unsaid:
-            words.append(word + _text(unsaid.pop(dial.setting)))
-    return words, unsaid
+        if dial.setting in remaining:
+            words.append(word + _name_part(remaining.pop(dial.setting)))
+    return words, remaining
 
 
-def _text(value: object) -> str:
+def _name_part(value: object) -> str:
     # No exponents: their minus sign would split the name.
     return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
 
 
 def _parse_name(name: str) -> dict[str, Any]:
+    """The settings that a short or full name stands for."""
     if "," in name:
         raise InputError("give one name at a time: repeat -s, or in a config write a list as [P-EDD, S-EDD].")
     first, dash, rest = name.strip().partition("-")
     head, *parts = (ALIASES.get(first.strip().casefold(), first) + dash + rest).split("-")
-    word, is_full, rule = head.partition("_")
-    if is_full:
+    word, underscore, rule = head.partition("_")
+    if underscore:
         scheme, parts = _FULL_SCHEMES[spelled("scheme", word, _FULL_SCHEMES)], [rule, *parts]
     else:
         scheme = spelled("scheme", head, [*SCHEMES, *ALIASES])
-    slots = [] if scheme in BASELINES else ["rule"]
-    if scheme in ("PR", "SR"):
-        slots += ["second_rule", *(_FULL_SEARCH if is_full else ())]
-    if len(parts) < len(slots):
-        raise InputError(f"write it as {word}{'_' if is_full else '-' * bool(slots)}{'-'.join(slots)}.")
+    required = _required_settings(scheme, full=bool(underscore))
+    if len(parts) < len(required):
+        raise InputError(f"write it as {word}{underscore or '-'}{'-'.join(required)}.")
     settings: dict[str, Any] = {"scheme": scheme}
-    for slot, part in zip(slots, parts, strict=False):
-        settings[slot] = _number(part) if slot in _FULL_SEARCH and re.fullmatch(_NUMBER, part) else part
+    for setting, part in zip(required, parts, strict=False):
+        settings[setting] = _number(part) if setting in _FULL_SEARCH and re.fullmatch(_NUMBER, part) else part
     set_by = dict.fromkeys(settings, "the name")
-    for part in parts[len(slots) :]:
+    for part in parts[len(required) :]:
         for setting, value in _parse_modifier(part).items():
             if setting in settings:
                 raise InputError(f"{set_by[setting]} and {part} both set {setting}; keep one of them.")
             settings[setting], set_by[setting] = value, part
     return settings
+
+
+def _required_settings(scheme: str, *, full: bool) -> list[str]:
+    """The settings that must follow the scheme in a name, in order."""
+    if scheme in BASELINES:
+        return []
+    if scheme in ("P", "S"):
+        return ["rule"]
+    return ["rule", "second_rule", *(_FULL_SEARCH if full else ())]
 
 
 def _parse_modifier(part: str) -> Mapping[str, object]:

@@ -25,7 +25,7 @@ class Car(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A built-in rule. Its flags spare the engine work."""
+    """A built-in rule: `key(car, now)` gives the priority. The flags let the engine skip work."""
 
     key: Callable[[Car, float], float]
     meaning: str
@@ -60,6 +60,7 @@ def _latest_start_updated(car: Car, now: float) -> float:
 
 
 def _latest_speed_up(car: Car, now: float) -> float:
+    """The last time at which a started car can go from its lowest to its top rate and be full when due."""
     if car.started and car.max_kw > car.min_kw:
         missing_kws = HOUR_S * car.remaining_kwh - (car.due_s - now) * car.min_kw
         return car.due_s - missing_kws / (car.max_kw - car.min_kw)
@@ -92,7 +93,7 @@ def _triage(car: Car, now: float) -> float:
     patience_s = min((HOUR_S + 0.6 * car.overdue_s) * (1 + 1.15 * car.occupancy), 19 * HOUR_S)
     starving_s = max(0.0, -slack_s - patience_s)
     if car.occupancy >= 0.98 and car.overdue_s >= 6.5 * HOUR_S:
-        # A freed place is taken at once, so keep the quick wins for later: ties go to the first to come.
+        # On a full feeder, finishing a small car only lets the next one in. Late cars go in order of arrival.
         return max(slack_s, 0.0) + 3 * HOUR_S - 10 * starving_s
     return max(slack_s, 0.0) + 0.012 * HOUR_S * car.remaining_kwh - 10 * starving_s
 

@@ -16,7 +16,7 @@ SCHEMES = {
 BASELINES = ("EQUAL", "UNCONTROLLED")
 REMOVAL_SCHEMES = ("nAdjacent", "idealizedReduction", "random")
 
-_SEARCH_RANGES = {
+_SEARCH_MAXIMA = {
     "max_failures": 10_000,
     "removal": 1,
     "cluster": 1,
@@ -26,12 +26,17 @@ _SEARCH_RANGES = {
     "late_car_s": 1e9,
 }
 _SWITCHES = ("per_feeder", "started_first", "refill")
-SEARCH_SETTINGS = ("second_rule", "removal_scheme", *_SEARCH_RANGES)
+SEARCH_SETTINGS = ("second_rule", "removal_scheme", *_SEARCH_MAXIMA)
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """Settings are normalised when built, so that two spellings of one strategy are equal."""
+    """A scheme with its priority rules and settings; docs/strategies.md explains each.
+
+    Settings are validated and normalised when built, so that two spellings of one strategy are equal.
+
+        Strategy("SR", "EDD", "LSTU", removal=0.3)
+    """
 
     scheme: str
     rule: str | None = None
@@ -53,7 +58,7 @@ class Strategy:
     def __post_init__(self) -> None:
         self._set("scheme", spelled("scheme", self.scheme, SCHEMES))
         self._normalise_numbers()
-        self._refuse_idle_settings()
+        self._refuse_inapplicable_settings()
         self._normalise_rules()
         self._set("removal_scheme", spelled("removal scheme", self.removal_scheme, REMOVAL_SCHEMES))
         if self.removal_scheme == "random":
@@ -89,7 +94,7 @@ class Strategy:
         object.__setattr__(self, setting, value)
 
     def _normalise_numbers(self) -> None:
-        ranges = _SEARCH_RANGES | ({} if self.ib_percent is None else {"ib_percent": 100})
+        ranges = _SEARCH_MAXIMA | ({} if self.ib_percent is None else {"ib_percent": 100})
         for setting, highest in ranges.items():
             value, whole = getattr(self, setting), setting == "max_failures"
             require_range(setting, value, 0, highest, whole=whole)
@@ -98,7 +103,7 @@ class Strategy:
             if not isinstance(getattr(self, setting), bool):
                 raise InputError(f"{setting} is {getattr(self, setting)!r}; give true or false.")
 
-    def _refuse_idle_settings(self) -> None:
+    def _refuse_inapplicable_settings(self) -> None:
         changed = self.changed_settings()
         for setting, reason in idle_settings(self.scheme).items():
             if setting in changed:
@@ -122,7 +127,7 @@ SETTINGS = tuple(setting.name for setting in fields(Strategy) if setting.name !=
 
 
 def idle_settings(scheme: str) -> dict[str, str]:
-    """The settings that mean nothing to a scheme, each with what to tell a user who gives it."""
+    """The settings that do not apply to a scheme, each with the error message for a user who gives it."""
     if scheme in BASELINES:
         return {name: f"{scheme} takes no settings; drop {name}." for name in SETTINGS if name != "scheme"}
     idle = {}

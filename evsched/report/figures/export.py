@@ -22,7 +22,7 @@ def render(draw: Callable[[], Figure], name: str, formats: Iterable[str]) -> dic
 
 
 def inline(svg: bytes) -> str:
-    """Without the prologue, and without the groups' ids, which every figure of a page would repeat."""
+    """An SVG file's text for use in HTML, without its prologue or the group ids that figures share."""
     text = svg.decode()
     text = re.sub(r"<metadata>.*?</metadata>", "", text[text.index("<svg") :], flags=re.DOTALL)
     return re.sub(r'<g id="[^"]*"', "<g", text)

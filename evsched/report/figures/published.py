@@ -8,11 +8,13 @@ from evsched.report.figures.heat_map import colour_bar, colour_scale, draw_cells
 from evsched.report.figures.strategies import DELAY_ENDS, MEAN_DELAY, draw_intervals
 from evsched.report.figures.style import ALERT, INK, MUTED, Palette, canvas, legend, row_axes, scale
 
-_BOTH = ["mean_delay_s", "published_mean_delay_s"]
+_OURS, _PUBLISHED = "mean_delay_s", "published_mean_delay_s"
+_BOTH = [_OURS, _PUBLISHED]
 _VERDICTS = {"agrees": (INK, "o"), "differs": (ALERT, "X"), "too few runs to say": (MUTED, "s")}
 
 
 def parity(rows: pd.DataFrame) -> Figure:
+    """A scatter plot of our mean delays against the published ones, marked by verdict."""
     figure = canvas(4.0)
     axes = figure.subplots()
     verdicts = rows["verdict"].where(rows["verdict"].isin(_VERDICTS), "too few runs to say")
@@ -20,7 +22,7 @@ def parity(rows: pd.DataFrame) -> Figure:
     for verdict, (colour, marker) in _VERDICTS.items():
         if len(some := rows[verdicts == verdict]):
             (marks,) = axes.plot(
-                some[_BOTH[1]], some[_BOTH[0]], marker, color=colour, markersize=5, alpha=0.75
+                some[_PUBLISHED], some[_OURS], marker, color=colour, markersize=5, alpha=0.75
             )
             entries.append((marks, verdict))
     scale(axes, "x", "Published mean delay (s)", rows[_BOTH])
@@ -31,10 +33,13 @@ def parity(rows: pd.DataFrame) -> Figure:
 
 
 def beside_published(rows: pd.DataFrame, palette: Palette) -> Figure:
+    """A row for each strategy, with our mean delay and its interval, and the published value."""
     several = rows["scenario"].nunique() > 1
     figure, axes = row_axes(list(rows["scenario"] + " " + rows["strategy"] if several else rows["strategy"]))
     draw_intervals(axes, rows, "mean_delay_s", palette)
-    (published,) = axes.plot(rows[_BOTH[1]], range(len(rows)), "|", color=INK, markersize=10, mew=2, zorder=5)
+    (published,) = axes.plot(
+        rows[_PUBLISHED], range(len(rows)), "|", color=INK, markersize=10, mew=2, zorder=5
+    )
     for text, verdict in zip(axes.get_yticklabels(), rows["verdict"], strict=True):
         if verdict == "differs":
             text.set(color=ALERT, fontweight="bold")
@@ -47,13 +52,13 @@ def beside_published(rows: pd.DataFrame, palette: Palette) -> Figure:
 
 def schemes_and_rules(rows: pd.DataFrame) -> Figure:
     """The thesis's figure 10, from the rows of C2 without modifiers: ours above, the published below."""
-    way = rows["scheme"] + rows["second_rule"].map(lambda rule: f", then {rule}" * bool(rule))
+    way = rows["scheme"] + rows["second_rule"].map(lambda rule: f", then {rule}" if rule else "")
     ways = sorted(way.unique(), key=lambda name: ("," in name, name))
     figure = canvas(1.7 + 2 * 0.25 * len(ways))
     norm = colour_scale(rows[_BOTH])
     for axes, column, title in zip(figure.subplots(2), _BOTH, ("Ours", "Published"), strict=True):
         cells = rows.assign(way=way).pivot_table(column, "way", "rule")
-        mesh = draw_cells(axes, cells.reindex(index=ways, columns=rows["rule"].unique()), norm, _BOTH[0])
+        mesh = draw_cells(axes, cells.reindex(index=ways, columns=rows["rule"].unique()), norm, _OURS)
         axes.set(title=title, xlabel="First rule")
     figure.supylabel("Scheme and second rule", fontsize="medium")
     colour_bar(figure, mesh, MEAN_DELAY)

@@ -32,6 +32,7 @@ _DURATIONS = {1: "1 s", 10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 h", 216
 
 
 def mean_delays(summary: pd.DataFrame, palette: Palette) -> Figure:
+    """A row for each strategy, with its mean delay and 95% interval."""
     figure, axes = row_axes([palette.name(name) for name in summary["strategy"]])
     draw_intervals(axes, summary, "mean_delay_s", palette)
     scale(axes, "x", MEAN_DELAY, summary["mean_delay_s"], summary[DELAY_ENDS])
@@ -39,6 +40,7 @@ def mean_delays(summary: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
+    """A row for each strategy, with its mean delay minus the baseline's, and the 95% interval."""
     figure, axes = row_axes([palette.name(name) for name in pairs["strategy"]], extra_in=0.2)
     draw_intervals(axes, pairs, "difference", palette)
     axes.axvline(0, color=INK, linewidth=1)
@@ -56,17 +58,15 @@ def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def distribution(delays: pd.DataFrame, palette: Palette) -> Figure:
+    """A curve for each strategy: the per cent of the cars whose delay exceeds each duration."""
     figure = canvas(2.9)
     axes = figure.subplots()
     steps = delays[delays["delay_s"] > 0]
     for name, rows in steps[steps["pct_above"] > 0].groupby("strategy", sort=False):
-        faint: dict[str, Any] = (
-            {} if name in palette.coloured else {"linewidth": 0.6, "alpha": 0.5, "zorder": 1.9}
-        )
-        style: dict[str, Any] = (
-            palette.point(str(name)) | palette.line(str(name)) | {"markersize": 0 if faint else 3.5}
-        )
-        axes.plot(rows["delay_s"], rows["pct_above"], **style | faint)
+        style: dict[str, Any] = palette.point(str(name)) | palette.line(str(name)) | {"markersize": 3.5}
+        if name not in palette.coloured:
+            style |= {"markersize": 0, "linewidth": 0.6, "alpha": 0.5, "zorder": 1.9}
+        axes.plot(rows["delay_s"], rows["pct_above"], **style)
     axes.set_xscale("log")
     axes.set_xticks(list(_DURATIONS), list(_DURATIONS.values()))
     axes.xaxis.set_minor_locator(NullLocator())
@@ -78,6 +78,7 @@ def distribution(delays: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def delay_against_cost(summary: pd.DataFrame, palette: Palette) -> Figure:
+    """Mean delay against CPU time, with a line along the Pareto front."""
     figure = canvas(2.9)
     axes = figure.subplots()
     front = summary[summary["feasible"] == 1].sort_values(["runtime_s", "mean_delay_s"])
@@ -107,6 +108,7 @@ def scenarios(summary: pd.DataFrame, palette: Palette) -> Figure:
 
 
 def gaps(bound: pd.DataFrame, palette: Palette) -> Figure:
+    """A bar for each strategy's mean delay, split into the lower bound and the gap above it."""
     means = bound.groupby("strategy", sort=False)[["mean_delay_s", "mean_bound_s"]].mean()
     figure, axes = row_axes([palette.name(name) for name in means.index])
     colours = [palette.colour(name) for name in means.index]
@@ -120,6 +122,7 @@ def gaps(bound: pd.DataFrame, palette: Palette) -> Figure:
 def draw_intervals(
     axes: Axes, rows: pd.DataFrame, column: str, palette: Palette, heights: Sequence[float] | None = None
 ) -> None:
+    """Draw each row's `column` as a point, on a line from its `_low` to its `_high` column."""
     heights = heights or range(len(rows))
     colours = [palette.colour(name) for name in rows["strategy"]]
     low, high = (rows[f"{column}_{end}"].astype(float).fillna(rows[column]) for end in ("low", "high"))
@@ -131,6 +134,7 @@ def draw_intervals(
 def legend_entries(
     strategies: Sequence[str], palette: Palette, joined: bool = True
 ) -> list[tuple[Artist, str]]:
+    """An entry for each strategy with its own colour, and one for the rest. `joined` adds a line."""
     named = [name for name in strategies if name in palette.coloured]
     entries: list[tuple[Artist, str]] = []
     for name in named:

@@ -77,6 +77,7 @@ class Palette:
 
 
 def canvas(height_in: float) -> Figure:
+    """An empty figure of the standard width."""
     return Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
 
 
@@ -102,7 +103,7 @@ def row_axes(names: Sequence[str], extra_in: float = 0) -> tuple[Figure, Axes]:
 
 
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
-    """Below the axes, in as many columns as fit."""
+    """Add a legend below the axes, in as many columns as fit."""
     texts = [label(text, 60) for _, text in entries]
     columns = max(1, 66 // (max(map(len, texts)) + 7))
     lines = math.ceil(len(texts) / columns) + sum(text.count("\n") for text in texts)
@@ -166,4 +167,5 @@ def as_durations(axes: Axes, which: Literal["x", "y"]) -> None:
 
 
 def plain_numbers() -> FuncFormatter:
-    return FuncFormatter(lambda value, _: f"{round(value, 10) + 0:,.8g}")
+    """A tick formatter with thousands separators, and without rounding noise."""
+    return FuncFormatter(lambda value, _: f"{round(value, 10):z,.8g}")

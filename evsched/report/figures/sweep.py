@@ -1,4 +1,8 @@
-"""A metric against the settings of a sweep. `points` is sweep.csv, with each row's `family` and marks."""
+"""A metric against the settings of a sweep.
+
+`points` is sweep.csv with three more columns: `family`, the strategy whose settings were varied; `best`; and
+`misleads`, which is true where the delay should not be trusted.
+"""
 
 import re
 from typing import Any
@@ -36,6 +40,7 @@ _RING = {"marker": "o", "markersize": 13, "markerfacecolor": "none", "color": IN
 
 
 def axis_title(key: str) -> str:
+    """The title of the axis for a setting or metric, with its unit."""
     units = [f" ({unit})" for suffix, unit in _UNITS.items() if key.endswith(suffix)]
     return _TITLES.get(key, key + "".join(units))
 
@@ -43,10 +48,13 @@ def axis_title(key: str) -> str:
 def curves(
     points: pd.DataFrame, key: str, metric: str, palette: Palette, limit: float | None, joined: bool
 ) -> Figure:
-    """A curve for each family. One that lacks the setting is a level line."""
+    """Plot `metric` against the setting `key`, with a curve for each family and the target at `limit`.
+
+    A family that lacks the setting is a horizontal line. `joined` connects the points of a numeric key.
+    """
     figure = canvas(3.1)
     axes = figure.subplots()
-    values, numeric = _ordered(points[key])
+    values, numeric = _distinct_values(points[key])
     places = {value: float(value) if numeric else place for place, value in enumerate(values)}
     ends = [f"{metric}_low", f"{metric}_high"]
     for family, rows in points.groupby("family", sort=False):
@@ -82,7 +90,8 @@ def curves(
 
 
 def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figure:
-    columns, rows = _ordered(points[across])[0], _ordered(points[down])[0][::-1]
+    """Plot `metric` over the two settings `across` and `down`, with the best point outlined."""
+    columns, rows = _distinct_values(points[across])[0], _distinct_values(points[down])[0][::-1]
     cells = points.groupby([down, across])[metric].mean().unstack().reindex(index=rows, columns=columns)
     figure = canvas(min(5.5, 1.6 + 0.35 * len(rows)))
     axes = figure.subplots()
@@ -100,12 +109,12 @@ def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figur
 
 
 def _rounded(value: str) -> str:
-    """A logarithmic range has values with many digits."""
+    """A setting's value with at most 5 digits, since a logarithmic range gives many."""
     return f"{float(value):.5g}" if re.fullmatch(r"\d+\.\d{5,}", value) else value
 
 
-def _ordered(cells: "pd.Series[str]") -> tuple[list[str], bool]:
-    """A key's values, and whether all are numbers. If so, they rise."""
+def _distinct_values(cells: "pd.Series[str]") -> tuple[list[str], bool]:
+    """A setting's distinct values, sorted if all are numbers, and whether they are."""
     values = [value for value in cells.unique() if value]
     numeric = bool(pd.to_numeric(pd.Series(values), errors="coerce").notna().all())
     return sorted(values, key=float) if numeric else values, numeric

@@ -20,6 +20,7 @@ Series = dict[str, Floats]  # for each strategy, the mean in each stretch betwee
 def cable_load(
     edges_s: Floats, loads: Series, rating_kw: float, limit_kw: Floats, palette: Palette
 ) -> Figure:
+    """A panel for each strategy, with one cable's load against its rating and its limit with solar."""
     figure, panels, edges = _panels(edges_s, len(loads))
     for axes, (name, load_kw) in zip(panels, loads.items(), strict=True):
         credit = axes.stairs(limit_kw, edges, baseline=rating_kw, fill=True, color=SUN)
@@ -34,6 +35,7 @@ def cable_load(
 
 
 def site_power(edges_s: Floats, loads: Series, solar_kw: Floats, palette: Palette) -> Figure:
+    """The site's total charging power under each strategy, over the solar power."""
     figure, (axes,), edges = _panels(edges_s, 1)
     sun = axes.stairs(solar_kw, edges, fill=True, color=SUN)
     axes.set_ylabel("Power (kW)")
@@ -43,6 +45,7 @@ def site_power(edges_s: Floats, loads: Series, solar_kw: Floats, palette: Palett
 
 
 def queue(edges_s: Floats, waiting: Series, overdue: Series, palette: Palette) -> Figure:
+    """The number of cars that wait to start, and of those that are overdue, under each strategy."""
     figure, (above, below), edges = _panels(edges_s, 2, shared=False)
     legend(figure, _lines(above, edges, waiting, palette))
     _lines(below, edges, overdue, palette)
@@ -53,7 +56,7 @@ def queue(edges_s: Floats, waiting: Series, overdue: Series, palette: Palette) -
 
 
 def charging_day(cars: pd.DataFrame, charging: pd.DataFrame, day: int, colour: str) -> Figure:
-    """A row for each car. The thickness of its bar is its rate."""
+    """A Gantt chart of one day, with a row for each car. A bar's thickness is the rate."""
 
     def hours(times_s: "pd.Series[float]") -> Floats:
         return (times_s.to_numpy(float) - day * DAY_S) / HOUR_S
@@ -87,6 +90,7 @@ def charging_day(cars: pd.DataFrame, charging: pd.DataFrame, day: int, colour: s
 
 
 def _panels(edges_s: Floats, count: int, shared: bool = True) -> tuple[Figure, Sequence[Axes], Floats]:
+    """A figure of stacked panels on one time axis, and the edges in the unit of that axis."""
     figure = canvas(0.9 + 1.4 * count)
     panels = list(figure.subplots(count, sharex=True, sharey=shared, squeeze=False)[:, 0])
     unit_s, unit = (DAY_S, "days") if edges_s[-1] - edges_s[0] > 1.5 * DAY_S else (HOUR_S, "h")

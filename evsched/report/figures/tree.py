@@ -15,8 +15,11 @@ MOST_CABLES = 100
 
 
 def load_tree(grid: Grid, cables: pd.DataFrame, tightest: int, colour: str) -> Figure:
-    """`cables` follows the grid's nodes, and has `mean_pct` and `peak_pct` of the rating."""
-    order = _shown(grid, cables, tightest)
+    """Draw the grid with a bar for each cable's load, and the node `tightest` highlighted.
+
+    `cables` has a row for each node, with `mean_pct` and `peak_pct` of the rating.
+    """
+    order = _shown_nodes(grid, cables, tightest)
     loads: list[Record] = list(cables.iloc[order].to_dict("records"))
     names = [label(grid.nodes[position].id, 17) for position in order]
     row_in = 0.15 * max(name.count("\n") + 1 for name in names) + (0.02 if len(order) > 20 else 0.13)
@@ -31,8 +34,8 @@ def load_tree(grid: Grid, cables: pd.DataFrame, tightest: int, colour: str) -> F
     return figure
 
 
-def _shown(grid: Grid, cables: pd.DataFrame, tightest: int) -> list[int]:
-    """Every node from the top; of a large grid, the busiest and those above them."""
+def _shown_nodes(grid: Grid, cables: pd.DataFrame, tightest: int) -> list[int]:
+    """The nodes to draw, from the top down: all, or in a large grid the busiest and their ancestors."""
     kept: set[int] = set()
     for position in [tightest, *(-cables["mean_pct"].to_numpy()).argsort(kind="stable").tolist()]:
         if len(kept) < MOST_CABLES:
@@ -63,10 +66,11 @@ def _draw_tree(axes: Axes, grid: Grid, order: list[int], names: list[str], tight
 
 
 def _equipment(node: Node) -> str:
-    """MAX_PLACES stands for enough."""
-    return "☀ " * (node.solar_kw > 0) + (
-        "" if node.places in (None, MAX_PLACES) else counted(node.places or 0, "place")
-    )
+    """A sun if the node has panels, and its number of places unless that is unlimited."""
+    sun = "☀ " if node.solar_kw > 0 else ""
+    if node.places is None or node.places == MAX_PLACES:
+        return sun
+    return sun + counted(node.places, "place")
 
 
 def _draw_bars(axes: Axes, loads: list[Record], tightest: int, colour: str) -> None:
