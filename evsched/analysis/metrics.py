@@ -30,15 +30,24 @@ HEADLINE = "mean_delay_s"
 
 
 def delays(world: World, schedule: Schedule) -> Floats:
-    """Each car's delay; NaN for a car that was not served or not yet full."""
-    return np.maximum(schedule.finish_s - world.cars.due_s, 0)
+    """Each car's delay; NaN for a car that was not served or not yet gone or full."""
+    return leaving_s(world, schedule) - world.cars.departure_s
+
+
+def leaving_s(world: World, schedule: Schedule) -> Floats:
+    """When each car leaves; NaN for a car that was not served or not yet gone or full."""
+    wanted_s = world.cars.departure_s
+    if world.drivers == "wait":
+        return np.maximum(schedule.finish_s, wanted_s)
+    is_known = (schedule.park >= 0) & ((wanted_s <= schedule.end_s) | np.isfinite(schedule.finish_s))
+    return np.where(is_known, wanted_s, np.nan)
 
 
 def measured(world: World, schedule: Schedule) -> Bools:
     """The cars whose delays count."""
     if world.population == "arrivals":
         return world.arrives_in_window() & (schedule.park >= 0)
-    leaves_s = np.maximum(schedule.finish_s, world.cars.due_s)
+    leaves_s = leaving_s(world, schedule)
     return (leaves_s >= world.window_start_s) & (leaves_s < world.window_end_s)
 
 
@@ -73,6 +82,6 @@ def _cable_metrics(world: World, schedule: Schedule) -> dict[str, float]:
     return {
         "tightest_peak_kw": float(loads.peak_kw[tightest]),
         "tightest_mean_kw": float(loads.mean_kw[tightest]),
-        "overload_peak_kw": float(np.where(loads.overload_s > 0, loads.peak_kw - rating_kw, 0).max()),
+        "overload_peak_kw": schedule.overload_peak_kw,
         "overload_s": float(loads.overload_s.max()),
     }

@@ -17,7 +17,7 @@ from evsched.engine.schemes.sharing import run_held, share_out
 from evsched.engine.schemes.state import EQUAL, PARALLEL, SERIAL_PLAN, Scheduler
 from evsched.engine.search.improve import improve
 from evsched.engine.search.state import Planner
-from evsched.engine.site.charging import charge_at, confirm_orders, drop_orders, follow_plan
+from evsched.engine.site.charging import charge_at, confirm_orders, drop_orders, follow_plan, pause
 from evsched.engine.site.events import DECIDE, next_decision, resume
 from evsched.engine.site.state import Site
 
@@ -78,6 +78,10 @@ def _set_rates(site: Site, scheduler: Scheduler, feeder: int) -> None:
         count = share_equally(site.nodes, scheduler, branch, queue, count)
     else:
         count = ignore_limits(scheduler, queue)
+    if site.terms.pause:
+        for number in site.active[branch.active_from : branch.active_to]:
+            if not scheduler.shares[number].running:
+                pause(site, number)
     drop_orders(branch)
     for number in scheduler.running[:count]:
         charge_at(site, branch, number, scheduler.shares[number].offer)

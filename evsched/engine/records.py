@@ -50,7 +50,7 @@ class Array(Protocol[Item]):
 Numbers = Array[int]  # of cars
 
 
-def allocate(kind: type, shape: int | tuple[int, int], **fields: object) -> Any:
+def allocate(kind: type, shape: int | tuple[int, int], /, **fields: object) -> Any:
     """An array of records with the given fields filled in, and zeros in the others."""
     records = np.zeros(shape, _dtype(kind))
     for name, values in fields.items():

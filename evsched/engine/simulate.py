@@ -19,8 +19,9 @@ from evsched.engine.schemes.user_rules import KEY_SIGNATURE, compile_user_rules
 from evsched.engine.search.state import build_planner
 from evsched.engine.site.build import build_site
 from evsched.engine.site.events import DONE
-from evsched.engine.site.outcome import read_schedule
+from evsched.engine.site.outcome import Recording, read_schedule
 from evsched.engine.site.state import Site
+from evsched.engine.site.timeline import extended
 from evsched.model.demand.cars import PARKS_TRIED, Cars
 from evsched.model.errors import InputError
 from evsched.model.schedule import Schedule
@@ -68,27 +69,27 @@ def simulate(
     began, room = time.thread_time(), _FIRST_ROOM
     while True:
         site, arguments, keying = _build(world, strategy, seed, room)
-        log, status = [], None
+        recording, status = Recording() if trace else None, None
         try:
             while status != DONE:
                 status = advance(site, *arguments, user_key)
-                if trace:
-                    log.append(columns(site.log)[: site.clock.logged].copy())
+                if recording:
+                    recording.collect(site)
                 if report and status != DONE:
                     report(
                         (site.clock.next_car - columns(site.feeders).unfinished.sum())
                         / max(len(site.cars), 1)
                     )
+                if status != DONE:
+                    site = extended(site, world)
         except OutOfRoomError:
             room *= 4
         except Exception as error:
-            if keying.rule < BUILT_IN:
+            if keying.rule < BUILT_IN or isinstance(error, InputError):
                 raise
             raise _blame_rule(error, keying, site.clock.now, world, strategy) from None
         else:
-            return read_schedule(
-                world, site, np.concatenate(log) if trace else None, time.thread_time() - began
-            )
+            return read_schedule(world, site, recording, time.thread_time() - began)
 
 
 def _build(world: World, strategy: Strategy, seed: int, room: int) -> _Run:

@@ -21,9 +21,29 @@ class CableLoads:
 
     mean_kw: Floats
     peak_kw: Floats
-    at_limit_s: Floats  # how long the load was within 1% of the rating, or above it
+    at_limit_s: Floats  # how long the load was within 1% of the limit, or above it
     overload_s: Floats
     overload_kwh: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Metering:
+    """The energy through the site's meter between the edges: quarter hours, cut where a price changes."""
+
+    edges_s: Floats
+    bought_kwh: Floats
+    exported_kwh: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class BatteryFlows:
+    """Every stretch in which a battery took (above 0) or gave one power, by node and then by time."""
+
+    node: Ints  # a position in `Grid.nodes`
+    from_s: Floats
+    to_s: Floats
+    kw: Floats
+    stored_kwh: Floats  # at `from_s`
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +51,8 @@ class Schedule:
     """The arrays follow `World.cars`. Energy totals cover the measured window.
 
     `park` is a position in `Grid.nodes`, or -1 for a car that was not served or came after `end_s`.
-    `start_s` and `finish_s` are NaN where that had not happened by `end_s`.
+    `start_s` and `finish_s` are NaN where that had not happened by `end_s`. `missing_kwh` is what a car left
+    without. `charging` and `battery` are there only for a traced run.
     """
 
     park: Ints
@@ -45,3 +66,7 @@ class Schedule:
     solar_curtailed_kwh: float
     cpu_s: float
     charging: Charging | None
+    missing_kwh: Floats
+    overload_peak_kw: float  # the most that any cable was over its limit
+    metering: Metering
+    battery: BatteryFlows | None

@@ -6,12 +6,15 @@ from enum import IntEnum
 
 import numpy as np
 
+from evsched.model.calendar import Origin, next_midnight_s
 from evsched.model.demand.cars import Cars
 from evsched.model.supply.grid import Grid
 from evsched.model.supply.solar import SolarSeries
+from evsched.model.supply.tariff import FREE, Tariff
 from evsched.model.units import Bools
 
 POPULATIONS = ("arrivals", "departures")
+DRIVERS = ("wait", "leave")
 
 
 class Stream(IntEnum):
@@ -23,6 +26,7 @@ class Stream(IntEnum):
     SOLAR = 3
     SCHEDULER = 4
     DAYS = 5
+    STATEMENTS = 6
 
     def rng(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.value, seed])
@@ -38,6 +42,17 @@ class World:
     window_start_s: float = 0.0
     window_end_s: float = math.inf
     population: str = "arrivals"
+    pause: bool = False
+    drivers: str = "wait"
+    tariff: Tariff = FREE
+    origin: Origin | None = None
+
+    @property
+    def meter_end_s(self) -> float:
+        """When the site's meter stops. With an endless window it goes on while any car is still charging."""
+        if math.isfinite(self.window_end_s):
+            return self.window_end_s
+        return next_midnight_s(self.origin, float(self.cars.departure_s.max(initial=0)))
 
     def arrives_in_window(self) -> Bools:
         return (self.cars.arrival_s >= self.window_start_s) & (self.cars.arrival_s < self.window_end_s)

@@ -59,4 +59,6 @@ def _plain(value: object) -> object:
 
 
 def _counts(field: dataclasses.Field[object], owner: object) -> bool:
-    return field.compare and not (field.metadata == OPTIONAL and getattr(owner, field.name) is None)
+    value = getattr(owner, field.name)
+    is_default = type(value) is type(field.default) and value == field.default
+    return field.compare and not (field.metadata == OPTIONAL and is_default)

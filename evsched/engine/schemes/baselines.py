@@ -90,5 +90,6 @@ def ignore_limits(scheduler: Scheduler, order: Numbers) -> int:
     """Run every car at its highest rate, and return how many they are."""
     for slot in range(len(order)):
         scheduler.running[slot] = order[slot]
-        scheduler.shares[order[slot]].offer = scheduler.jobs[order[slot]].high
+        share = scheduler.shares[order[slot]]
+        share.running, share.offer = True, scheduler.jobs[order[slot]].high
     return len(order)

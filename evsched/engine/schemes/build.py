@@ -81,7 +81,7 @@ def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
         surveys=any(rule is None or rule.congestion for rule in rules),
         refill=strategy.refill,
         started_first=strategy.started_first,
-        local=strategy.per_feeder or _is_steady(strategy),
+        local=strategy.per_feeder or (_is_steady(strategy) and not len(site.batteries)),
         lineage=grid.adjacency == "lineage",
         interval_based=strategy.ib_percent is not None,
         ib_share=(strategy.ib_percent or 0) / 100,
@@ -108,7 +108,7 @@ def _scheme(strategy: Strategy) -> int:
 
 
 def _is_steady(strategy: Strategy) -> bool:
-    """Whether an update is sure to change nothing on a feeder where nothing happened."""
+    """Whether an update is sure to change nothing on a feeder where nothing happened, and no battery is."""
     rule = RULES.get(strategy.rule or "FCFS")
     in_fixed_order = rule is not None and rule.static and not strategy.started_first
     return in_fixed_order and not makes_plans(strategy)

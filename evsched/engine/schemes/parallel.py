@@ -4,7 +4,7 @@ import math
 
 from evsched.engine.jit import inlined, kernel, lesser
 from evsched.engine.records import INSTANT_S, NONE, Numbers
-from evsched.engine.schemes.profile import add_piece, split
+from evsched.engine.schemes.profile import add_piece, leave_unplanned, split
 from evsched.engine.schemes.sharing import run_held, share_out, take
 from evsched.engine.schemes.state import Profile, Scheduler, Sheet
 from evsched.engine.site.state import Feeder
@@ -20,9 +20,12 @@ def plan_parallel(
         order[slot] = queue[slot]
         share = scheduler.shares[queue[slot]]
         share.last_piece, share.planned_rate = NONE, 0.0
+        leave_unplanned(scheduler.jobs[queue[slot]])
     count, at = run_held(profile.nodes, scheduler, feeder, queue), sheet.origin
     while len(order):
         count = share_out(profile.nodes, scheduler, feeder, order, count)
+        if count == 0:
+            return  # The others do not fit even alone, and wait for the next update.
         at = split(profile, sheet, at, _plan_offers(scheduler, profile, sheet, at, count))
         slot = 0
         while slot < count:

@@ -8,6 +8,7 @@ from evsched.engine.schemes.profile import (
     add_piece,
     forget_hints,
     headroom,
+    leave_unplanned,
     link,
     next_open,
     path_of,
@@ -26,8 +27,12 @@ def place(profile: Profile, sheet: Sheet, job: Job) -> None:
         _charge(profile, sheet, job, sheet.origin, slow_until_s=0.0)
         if job.full_s != reserved_until_s:
             forget_hints(sheet)
+        return
+    start = _earliest_start(profile, sheet, job)
+    if start == sheet.origin + 1:
+        leave_unplanned(job)
     else:
-        _charge(profile, sheet, job, _earliest_start(profile, sheet, job), slow_until_s=0.0)
+        _charge(profile, sheet, job, start, slow_until_s=0.0)
 
 
 @inlined
@@ -62,7 +67,7 @@ def release(profile: Profile, sheet: Sheet, job: Job) -> None:
 
 @inlined
 def _earliest_start(profile: Profile, sheet: Sheet, job: Job) -> int:
-    """The first point from which a waiting car can charge until it is full.
+    """The first point from which a waiting car can charge until it is full; the last if it never fits.
 
     The last car with the same park and lowest rate left a hint: where it started, and the largest gap that it
     passed. A car that needs more than that gap holds can skip to there.
@@ -85,7 +90,7 @@ def _first_fit(profile: Profile, sheet: Sheet, job: Job, start: int) -> tuple[in
     """
     path, points = path_of(profile, sheet, job), profile.points
     at, need, gap, largest_gap = start, job.need, 0.0, 0.0
-    while True:
+    while at != sheet.origin + 1:
         room = headroom(path, at)
         if room < path.low:
             start = next_open(points, sheet.lowest, at)
@@ -97,6 +102,7 @@ def _first_fit(profile: Profile, sheet: Sheet, job: Job, start: int) -> tuple[in
         if need <= rate * INSTANT_S:
             return start, largest_gap
         at, gap = after, gap + room * duration_s
+    return at, largest_gap
 
 
 @inlined

@@ -96,7 +96,8 @@ def clear(profile: Profile, sheet: Sheet, now: float, curtails: bool) -> None:
     origin = profile.points[sheet.origin]
     origin.time_s = now
     link(origin, sheet.origin + 1)
-    profile.points[origin.after].time_s = math.inf
+    last = profile.points[origin.after]
+    last.time_s, last.power, last.firm = math.inf, math.inf, math.inf
     sheet.points_to, sheet.pieces_to = sheet.origin + 2, sheet.pieces_from
     if sheet.points_to * sheet.width > len(profile.slack):
         raise OutOfRoomError
@@ -143,6 +144,11 @@ def add_piece(profile: Profile, sheet: Sheet, job: Job, last: int, begin: int, r
     else:
         profile.pieces[last].end, profile.pieces[last].after = begin, new
     return new
+
+
+@inlined
+def leave_unplanned(job: Job) -> None:
+    job.piece, job.full_s = NONE, math.inf
 
 
 @inlined

@@ -51,7 +51,7 @@ def refresh(site: Site, scheduler: Scheduler, feeder: int, user_key: KeyOf) -> N
     for number in site.active[branch.active_from : branch.active_to]:
         stay, job = site.stays[number], scheduler.jobs[number]
         if stay.started:
-            job.need, job.held = max(1.0, remaining_at(stay, site.clock.now)), True
+            job.need, job.held = max(1.0, remaining_at(stay, site.clock.now)), not site.terms.pause
     if scheduler.settings.surveys:
         survey(site, scheduler, feeder)
     sort_queue(site, scheduler, queue, FIRST, scheduler.rules[0], user_key)

@@ -1,11 +1,9 @@
 """The scheme S: cars are planned from start to finish, one after another."""
 
-import math
-
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.records import INSTANT_S, NONE, Array, Numbers
+from evsched.engine.records import INSTANT_S, Array, Numbers
 from evsched.engine.schemes.placement import place, release, reserve_lowest_rate
-from evsched.engine.schemes.profile import forget_hints, next_open
+from evsched.engine.schemes.profile import forget_hints, leave_unplanned, next_open
 from evsched.engine.schemes.state import Job, Profile, Scheduler, Sheet
 
 
@@ -26,7 +24,7 @@ def plan_serial(
         job = scheduler.jobs[queue[slot]]
         shut = shut or (slot > last_to_free_room and _is_shut(profile, sheet, horizon_s))
         if shut and not job.held:
-            job.piece, job.full_s = NONE, math.inf
+            leave_unplanned(job)
             continue
         reserved_until_s = job.full_s
         place(profile, sheet, job)

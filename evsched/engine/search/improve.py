@@ -5,7 +5,7 @@ import math
 from numpy.random import Generator
 
 from evsched.engine.jit import inlined, kernel
-from evsched.engine.records import INSTANT_S, Array, Numbers
+from evsched.engine.records import INSTANT_S, NONE, Array, Numbers
 from evsched.engine.schemes.priority import KeyOf, sort_queue
 from evsched.engine.schemes.queue import cars_of
 from evsched.engine.schemes.state import SECOND, Job
@@ -59,6 +59,8 @@ def _gather(planner: Planner, feeders: range, now: float) -> tuple[int, float]:
     for feeder in feeders:
         for number in cars_of(planner.scheduler, feeder):
             job, trial = planner.scheduler.jobs[number], planner.trials[number]
+            if job.piece == NONE:
+                continue
             trial.least_cost = cost_of_delay(planner.tuning, now + job.need / job.high - job.due_s)
             cost += avoidable_cost(planner.tuning, job, trial)
             planner.scheduler.running[count] = number

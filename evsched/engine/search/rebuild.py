@@ -30,7 +30,7 @@ def rebuild(profile: Profile, sheet: Sheet, jobs: Array[Job], trials: Array[Tria
     _wipe(profile, sheet)
     fill_origin(profile, sheet)
     for number in queue:
-        if not trials[number].removed:
+        if not trials[number].removed and jobs[number].piece != NONE:
             _leave_steps(profile.pieces, path_of(profile, sheet, jobs[number]), jobs[number].piece)
     _add_up_steps(profile, sheet)
 

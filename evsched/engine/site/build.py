@@ -7,16 +7,22 @@ import numpy as np
 from evsched.engine.records import KW, KWH, NONE, allocate, single, zeros
 from evsched.engine.site import state
 from evsched.engine.site.state import Site
+from evsched.engine.site.timeline import first_horizon_s, intervals, timeline
 from evsched.model.demand.cars import Cars
 from evsched.model.supply.grid import Grid
-from evsched.model.units import Ints
+from evsched.model.units import Floats, Ints
 from evsched.model.world import World
+
+# The firm limit where cars may pause: more than any rates add up to, and small enough for exact sums.
+_BEYOND_ANY_RATES = 2.0**52
 
 
 def build_site(world: World, room: int) -> Site:
     """The site at time 0, with no room for plans yet. `room` scales the log of rates."""
     choices: Any = node_numbers(world.grid)[world.cars.parks]
-    nodes = _nodes(world.grid, choices)
+    nodes, batteries = _nodes(world.grid, choices, _firm_limits(world)), _batteries(world.grid)
+    leavers: Any = np.argsort(world.cars.departure_s if world.drivers == "leave" else [], kind="stable")
+    horizon_s = first_horizon_s(world)
     heads, slots = np.flatnonzero(nodes.parent == NONE), int(nodes.free.sum()) + 1
     first_slots, energy = nodes.leaving_from[heads], world.cars.energy_kwh * KWH
     return Site(
@@ -24,9 +30,11 @@ def build_site(world: World, room: int) -> Site:
             state.Terms,
             window_start_s=world.window_start_s,
             window_end_s=world.window_end_s,
+            meter_end_s=world.meter_end_s,
+            pause=world.pause,
             stops_at_window_end=world.population == "departures" and np.isfinite(world.window_end_s),
         ),
-        clock=single(state.Clock),
+        clock=single(state.Clock, horizon_s=horizon_s),
         cars=_cars(world.cars),
         choices=choices,
         stays=allocate(
@@ -34,6 +42,7 @@ def build_site(world: World, room: int) -> Site:
             len(energy),
             park=NONE,
             piece=NONE,
+            leave_s=world.cars.departure_s,
             remaining=energy,
             missing_at_due=energy,
             start_s=np.nan,
@@ -49,11 +58,15 @@ def build_site(world: World, room: int) -> Site:
             active_to=first_slots,
             next_full_s=np.inf,
         ),
-        timeline=_timeline(world),
+        timeline=timeline(world, horizon_s),
+        leavers=leavers,
+        batteries=batteries,
+        intervals=intervals(world, horizon_s),
         leaving=zeros(slots),
         active=zeros(slots, np.uint32),
         pieces=allocate(state.Piece, 0),
         log=allocate(state.RateChange, room * 1024 + 4 * slots),
+        flow_log=allocate(state.FlowChange, 1024 + 8 * len(batteries)),
     )
 
 
@@ -69,7 +82,7 @@ def _cars(cars: Cars) -> Any:
     return allocate(state.Car, len(cars), low=low, high=high, **given)
 
 
-def _nodes(grid: Grid, choices: Ints) -> Any:
+def _nodes(grid: Grid, choices: Ints, firm: Floats) -> Any:
     given = [grid.nodes[position] for position in grid.top_down]
     parents = node_numbers(grid)[np.array(grid.parents)[list(grid.top_down)]]
     ends = np.arange(1, len(given) + 1)
@@ -86,7 +99,7 @@ def _nodes(grid: Grid, choices: Ints) -> Any:
         end=ends,
         cable=cable,
         limit=cable,
-        firm=cable,
+        firm=firm,
         capacity=cable,
         solar_kw=[node.solar_kw for node in given],
         places=places,
@@ -96,10 +109,25 @@ def _nodes(grid: Grid, choices: Ints) -> Any:
     )
 
 
-def _timeline(world: World) -> Any:
-    """Without panels, a change of the fraction is no change of power, and so no event."""
-    has_panels = any(node.solar_kw > 0 for node in world.grid.nodes)
-    time_s, fraction = world.solar.changes() if has_panels else np.zeros((2, 0))
+def _firm_limits(world: World) -> Floats:
+    grid = world.grid
+    if world.pause:
+        return np.full(len(grid.nodes), _BEYOND_ANY_RATES)
+    return np.rint([grid.spare[position].least_kw * KW for position in grid.top_down])
+
+
+def _batteries(grid: Grid) -> Any:
+    nodes = (grid.nodes[position] for position in grid.top_down)
+    found = {number: node.battery for number, node in enumerate(nodes) if node.battery}
+    size = [battery.kwh * KWH for battery in found.values()]
     return allocate(
-        state.OutsideChange, len(time_s) + 1, time_s=np.append(time_s, np.inf), value=np.append(fraction, 0)
+        state.Battery,
+        len(found),
+        node=list(found),
+        full=size,
+        stored=size,
+        power=np.rint([battery.kw * KW for battery in found.values()]),
+        efficiency=[battery.efficiency for battery in found.values()],
+        until_s=np.inf,
+        review_s=np.inf,
     )

@@ -23,6 +23,18 @@ def admit(site: Site, number: int, park: int) -> None:
     if stay.remaining <= 4 * INSTANT_S * car.high:
         stay.start_s = car.arrival_s
         _finish(site, number, car.arrival_s)
+    elif len(site.leavers) and stay.leave_s <= car.arrival_s:
+        _unplug(site, number, car.arrival_s)
+
+
+@kernel
+def leave_unfilled(site: Site, number: int) -> None:
+    """Let a driver go whose car is not full."""
+    feeder = site.feeders[site.nodes[site.stays[number].park].feeder]
+    carry_out(site, feeder)
+    _unplug(site, number, site.clock.now)
+    carry_out(site, feeder)
+    feeder.disturbed = True
 
 
 @inlined
@@ -49,10 +61,18 @@ def charge_at(site: Site, feeder: Feeder, number: int, rate: float) -> None:
 
 
 @inlined
+def pause(site: Site, number: int) -> None:
+    """Give a car nothing from now on."""
+    set_rate(site, number, 0.0, site.clock.now)
+
+
+@inlined
 def follow_plan(site: Site, feeder: Feeder, number: int, piece: int, full_s: float) -> None:
     """Charge a car as a chain of pieces says. With NONE it waits."""
     stay = site.stays[number]
     stay.piece, stay.full_s = piece, full_s
+    if stay.rate > 0 and (piece == NONE or site.pieces[piece].begin_s > site.clock.now):
+        pause(site, number)
     if piece != NONE:
         _activate(site, feeder, number)
 
@@ -70,7 +90,7 @@ def _activate(site: Site, feeder: Feeder, number: int) -> None:
     feeder.next_full_s = lesser(feeder.next_full_s, site.stays[number].full_s)
 
 
-@inlined
+@kernel
 def set_rate(site: Site, number: int, rate: float, time_s: float) -> None:
     """Change a car's rate at this time, and log that."""
     stay, clock = site.stays[number], site.clock
@@ -79,7 +99,7 @@ def set_rate(site: Site, number: int, rate: float, time_s: float) -> None:
     if not stay.started:
         stay.started, stay.start_s = True, time_s
     stay.remaining = remaining_at(stay, time_s)
-    stay.missing_at_due -= stay.rate * max(0.0, min(time_s, site.cars[number].due_s) - stay.since_s)
+    stay.missing_at_due -= stay.rate * max(0.0, min(time_s, stay.leave_s) - stay.since_s)
     if clock.logged == len(site.log):
         raise OutOfRoomError
     change = site.log[clock.logged]
@@ -96,26 +116,54 @@ def carry_out(site: Site, feeder: Feeder) -> None:
     drop_orders(feeder)
     for number in active:
         stay = site.stays[number]
-        is_full = stay.full_s <= now + INSTANT_S
-        while stay.piece != NONE and (is_full or site.pieces[stay.piece].begin_s < now - INSTANT_S):
-            piece = site.pieces[stay.piece]
-            set_rate(site, number, piece.rate, min(piece.begin_s, now))
-            stay.piece = piece.after
-        if is_full:
+        if stay.over:
+            continue
+        if stay.full_s <= now + INSTANT_S:
+            _follow_pieces(site, number, math.inf)
             _finish(site, number, min(stay.full_s, now))
         else:
+            _follow_pieces(site, number, now - INSTANT_S)
             _activate(site, feeder, number)
     meter_changes(site)
 
 
-@kernel
+@inlined
+def begin_pieces(site: Site, feeder: Feeder) -> float:
+    """Follow the feeder's plans through this instant, once it is decided. Returns when they next change."""
+    next_s = math.inf
+    for number in site.active[feeder.active_from : feeder.active_to]:
+        _follow_pieces(site, number, site.clock.now + INSTANT_S)
+        if site.stays[number].piece != NONE:
+            next_s = min(next_s, site.pieces[site.stays[number].piece].begin_s)
+    meter_changes(site)
+    return next_s
+
+
+@inlined
+def _follow_pieces(site: Site, number: int, before_s: float) -> None:
+    stay = site.stays[number]
+    while stay.piece != NONE and site.pieces[stay.piece].begin_s < before_s:
+        piece = site.pieces[stay.piece]
+        set_rate(site, number, piece.rate, min(piece.begin_s, site.clock.now))
+        stay.piece = piece.after
+
+
+@inlined
 def _finish(site: Site, number: int, time_s: float) -> None:
-    stay, due_s = site.stays[number], site.cars[number].due_s
-    set_rate(site, number, 0.0, time_s)
-    stay.over, stay.finish_s = True, time_s
-    if time_s <= due_s + INSTANT_S:
+    stay = site.stays[number]
+    _unplug(site, number, time_s)
+    stay.finish_s, stay.remaining = time_s, 0.0
+    if time_s <= stay.leave_s + INSTANT_S:
         stay.missing_at_due = 0.0
-    free_place_at(site.leaving, site.nodes[stay.park], max(time_s, due_s))
+
+
+@kernel
+def _unplug(site: Site, number: int, time_s: float) -> None:
+    """End a car's charging. It keeps its place until its driver comes."""
+    stay = site.stays[number]
+    set_rate(site, number, 0.0, time_s)
+    stay.over = True
+    free_place_at(site.leaving, site.nodes[stay.park], max(time_s, stay.leave_s))
     _count_in(site, number, -1)
 
 

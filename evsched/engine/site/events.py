@@ -4,8 +4,9 @@ import math
 
 from evsched.engine.jit import inlined, kernel, pasted
 from evsched.engine.records import INSTANT_S, NONE
-from evsched.engine.site.charging import admit, carry_out, set_rate
-from evsched.engine.site.limits import set_sun
+from evsched.engine.site.battery import offer_battery, run_battery
+from evsched.engine.site.charging import admit, carry_out, drop_orders, leave_unfilled, set_rate
+from evsched.engine.site.limits import apply_outside_changes
 from evsched.engine.site.meter import read_meter
 from evsched.engine.site.parking import find_place
 from evsched.engine.site.state import Clock, Site
@@ -24,6 +25,7 @@ def resume(clock: Clock) -> None:
     clock.work = 0
     clock.logged = 0
     clock.metered = 0
+    clock.flows_logged = 0
 
 
 @pasted
@@ -34,17 +36,33 @@ def next_decision(site: Site) -> int:
     Python should have control first.
     """
     clock = site.clock
-    if clock.work >= _WORK_PER_CALL or 2 * clock.logged >= len(site.log):
+    for battery in site.batteries:
+        run_battery(site, battery)
+    if _needs_python(site):
         return GO_ON
     clock.now = _next_instant(site)
     clock.work += len(site.feeders)
     _complete(site)
-    if _is_over(site):
-        _stop(site)
+    while _next_departure_s(site) <= clock.now:
+        leave_unfilled(site, site.leavers[clock.next_leaver])
+    if not clock.cars_done and _cars_are_done(site):
+        _stop_cars(site)
+    if clock.cars_done and clock.now >= site.terms.meter_end_s:
+        _catch_up(site)
         return DONE
     _pass_outside_changes(site)
     _admit_arrivals(site)
+    for battery in site.batteries:
+        offer_battery(site, battery)
     return DECIDE
+
+
+@inlined
+def _needs_python(site: Site) -> bool:
+    """Whether it is time to report progress, to read the logs, or to extend the timeline."""
+    clock = site.clock
+    logs_filling = 2 * clock.logged >= len(site.log) or 2 * clock.flows_logged >= len(site.flow_log)
+    return clock.work >= _WORK_PER_CALL or logs_filling or clock.now + HOUR_S >= clock.horizon_s
 
 
 @inlined
@@ -53,15 +71,34 @@ def _next_arrival_s(site: Site) -> float:
 
 
 @inlined
-def _next_instant(site: Site) -> float:
+def _next_departure_s(site: Site) -> float:
+    """When the next driver may leave unfilled. Cars that are full or found no place are passed over."""
     clock = site.clock
-    given_s = min(_next_arrival_s(site), clock.next_hour_s, site.timeline[clock.next_change].time_s)
-    if clock.now < site.terms.window_end_s:
-        given_s = min(given_s, site.terms.window_end_s)
-    full_s = math.inf
+    while clock.next_leaver < len(site.leavers):
+        number = site.leavers[clock.next_leaver]
+        stay = site.stays[number]
+        if number >= clock.next_car and stay.leave_s > site.cars[number].arrival_s:
+            return stay.leave_s
+        if stay.park != NONE and not stay.over:
+            return stay.leave_s
+        clock.next_leaver += 1
+    return math.inf
+
+
+@inlined
+def _next_instant(site: Site) -> float:
+    """The next time given from outside, unless a computed one comes clearly before it."""
+    clock = site.clock
+    given_s = min(_next_arrival_s(site), _next_departure_s(site))
+    given_s = min(given_s, min(clock.next_hour_s, site.timeline[clock.next_change].time_s))
+    if clock.now < site.terms.meter_end_s:
+        given_s = min(given_s, site.terms.meter_end_s)
+    computed_s = math.inf
     for feeder in site.feeders:
-        full_s = min(full_s, feeder.next_full_s)
-    return full_s if full_s < given_s - INSTANT_S else given_s
+        computed_s = min(computed_s, feeder.next_full_s)
+    for battery in site.batteries:
+        computed_s = min(computed_s, battery.review_s)
+    return computed_s if computed_s < given_s - INSTANT_S else given_s
 
 
 @inlined
@@ -74,7 +111,7 @@ def _complete(site: Site) -> None:
 
 
 @inlined
-def _is_over(site: Site) -> bool:
+def _cars_are_done(site: Site) -> bool:
     terms, clock = site.terms, site.clock
     if math.isinf(terms.window_end_s):
         return clock.unfinished == 0 and clock.next_car == len(site.cars)
@@ -91,11 +128,16 @@ def _catch_up(site: Site) -> None:
 
 
 @inlined
-def _stop(site: Site) -> None:
+def _stop_cars(site: Site) -> None:
+    """End the measuring of cars and cables. Only the site's meter may run on."""
+    clock = site.clock
     _catch_up(site)
+    clock.cars_done, clock.end_s = True, clock.now
+    site.terms.window_end_s = min(site.terms.window_end_s, clock.now)
     for feeder in site.feeders:
         for number in site.active[feeder.active_from : feeder.active_to]:
-            set_rate(site, number, 0.0, site.clock.now)
+            set_rate(site, number, 0.0, clock.now)
+        drop_orders(feeder)
 
 
 @inlined
@@ -106,8 +148,7 @@ def _pass_outside_changes(site: Site) -> None:
         clock.next_hour_s += HOUR_S
     if changed:
         _catch_up(site)
-        set_sun(site, site.timeline[clock.next_change].value)
-        clock.next_change += 1
+        apply_outside_changes(site)
     if new_hour or changed:
         for feeder in site.feeders:
             feeder.disturbed = True

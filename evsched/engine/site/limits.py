@@ -6,26 +6,42 @@ import numpy as np
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import KW, NONE, Array
-from evsched.engine.site.state import Node, Site
+from evsched.engine.site.state import LIMIT, SUN, Node, Site
+
+
+@kernel
+def apply_outside_changes(site: Site) -> None:
+    """Take over the sun, limits and loads of this instant, and work out every node's capacity and draw."""
+    clock, nodes = site.clock, site.nodes
+    while site.timeline[clock.next_change].time_s <= clock.now:
+        change = site.timeline[clock.next_change]
+        if change.kind == SUN:
+            clock.solar_fraction = change.value
+        elif change.kind == LIMIT:
+            nodes[change.node].limit = change.value
+        else:
+            nodes[change.node].load = change.value
+        clock.next_change += 1
+    _add_up_subtrees(site)
 
 
 @inlined
-def set_sun(site: Site, fraction: float) -> None:
-    """Work out every node's capacity and draw under a new solar fraction."""
+def _add_up_subtrees(site: Site) -> None:
     nodes = site.nodes
-    for node in nodes:
-        node.capacity = node.limit + np.rint(node.solar_kw * fraction * KW)
-        node.curtailed = 0.0
-    for feeder in site.feeders:
-        feeder.curtails = False
+    for number in range(len(nodes)):
+        node = nodes[number]
+        node.local_supply = np.rint(node.solar_kw * site.clock.solar_fraction * KW) - node.load
+        node.curtailed, site.meters[number].buildings = 0.0, node.load
+        site.feeders[node.feeder].curtails = False
     for number in range(len(nodes) - 1, -1, -1):
         node, meter = nodes[number], site.meters[number]
-        local_supply = node.capacity - node.limit
-        meter.draw = meter.charging - local_supply + node.curtailed
+        node.capacity = node.limit + node.local_supply
+        meter.draw = meter.charging - node.local_supply + node.curtailed
         if node.parent != NONE:
-            nodes[node.parent].capacity += local_supply
+            site.meters[node.parent].buildings += meter.buildings
+            nodes[node.parent].local_supply += node.local_supply
             nodes[node.parent].curtailed += node.curtailed + max(0.0, -node.cable - meter.draw)
-            site.feeders[node.feeder].curtails |= local_supply > node.cable
+            site.feeders[node.feeder].curtails |= node.local_supply > node.cable
 
 
 @inlined

@@ -7,6 +7,9 @@ from typing import NamedTuple
 
 from evsched.engine.records import Array, Index, Link, Numbers, Record
 
+# Kinds of outside changes.
+SUN, LIMIT, LOAD = range(3)
+
 
 class Car(Record):
     """What a car tells the site on arrival."""
@@ -25,7 +28,8 @@ class Stay(Record):
 
     park: Link
     started: bool
-    over: bool  # it needs no more charging
+    over: bool  # it is full, or has left
+    leave_s: float  # the real departure, which no strategy may read
     rate: float
     since_s: float
     remaining: float  # the energy that it needed at `since_s`
@@ -56,6 +60,8 @@ class Node(Record):
     limit: float  # what the cable may carry now
     firm: float  # what the lowest rates of the cars below may add up to
     solar_kw: float
+    load: float  # its own building's
+    local_supply: float  # the solar power less the loads, in its subtree
     capacity: float  # what the cars below may take now, if no solar power is curtailed
     curtailed: float  # scratch space for the solar power that is lost below
     demand: float  # the highest rates of all unfinished cars below
@@ -70,14 +76,49 @@ class Meter(Record):
     """The power through a node's cable, and its sums over the measured window."""
 
     charging: float  # the rates of the cars below
-    draw: float  # before any curtailment at this node
+    buildings: float  # the loads below
+    battery: float  # what its battery takes, or less than 0 if that gives
+    draw: float  # without the battery, and before any curtailment at this node
+    interval: int  # of the site's meter, at `read_s`
     read_s: float
     delivered: float
+    otherwise_used: float  # by buildings and the battery
     carried: float
     peak: float
     at_limit_s: float
     overload_s: float
     overload: float
+    overload_peak: float
+
+
+class Interval(Record):
+    """A period of the site's meter, over all feeders."""
+
+    until_s: float
+    bought: float
+    exported: float
+
+
+class Battery(Record):
+    """A stationary battery. What it takes or gives is on its node's meter."""
+
+    node: int
+    full: float  # the energy that it then holds
+    power: float
+    efficiency: float
+    stored: float  # at `since_s`
+    since_s: float
+    until_s: float  # when it will be full or empty, if its flow stays as it is
+    review_s: float  # when its flow may change next
+
+
+class FlowChange(Record):
+    """An entry in the log of the batteries."""
+
+    time_s: float
+    flow: float
+    stored: float
+    node: int
 
 
 class Feeder(Record):
@@ -95,10 +136,12 @@ class Feeder(Record):
 
 
 class OutsideChange(Record):
-    """A new solar fraction."""
+    """A new solar fraction, or a node's new limit or load."""
 
     time_s: float
     value: float
+    kind: Link
+    node: Link
 
 
 class RateChange(Record):
@@ -114,8 +157,10 @@ class Terms(Record):
     """The rules of the run."""
 
     window_start_s: float
-    window_end_s: float
+    window_end_s: float  # an endless window is closed when the last car is done
+    meter_end_s: float
     stops_at_window_end: bool
+    pause: bool
 
 
 class Clock(Record):
@@ -123,10 +168,16 @@ class Clock(Record):
 
     now: float
     next_hour_s: float
+    horizon_s: float  # the timeline and the meter's intervals reach this far
+    end_s: float  # when the last measured car was done
+    cars_done: bool
+    solar_fraction: float
     first_new_car: int  # the cars from here up to `next_car` have come at this instant
     next_car: int
     next_change: int  # in the timeline
+    next_leaver: int
     unfinished: int  # measured cars
+    flows_logged: int
     logged: int  # entries of the log
     metered: int  # those that the meters have seen
     work: int  # done since Python last had control
@@ -144,7 +195,11 @@ class Site(NamedTuple):
     meters: Array[Meter]
     feeders: Array[Feeder]
     timeline: Array[OutsideChange]  # ends at infinity
+    leavers: Numbers  # the cars in order of departure, if drivers do not wait
+    batteries: Array[Battery]
+    intervals: Array[Interval]  # the first ends when metering starts, and the last at infinity
     leaving: Array[float]  # when each park's full cars leave, latest first
     active: Numbers  # each feeder's cars that are charging or have a plan
     pieces: Array[Piece]
     log: Array[RateChange]
+    flow_log: Array[FlowChange]

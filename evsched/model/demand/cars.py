@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from evsched.model.calendar import moment
 from evsched.model.errors import InputError
 from evsched.model.supply.grid import Grid
 from evsched.model.units import Floats, Ints
@@ -19,7 +20,8 @@ class Cars:
     """The cars of one run in order of arrival, then of input.
 
     `parks` has a row for each car: positions in `Grid.nodes` in order of preference, padded with -1.
-    Synthetic cars have no `ids` and go by their number.
+    Synthetic cars have no `ids` and go by their number. `due_s` is the departure that the driver states, and
+    `leave_s` the real one if they may differ.
     """
 
     arrival_s: Floats
@@ -29,9 +31,15 @@ class Cars:
     max_kw: Floats
     parks: Ints
     ids: Sequence[str] | None = None
+    leave_s: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.arrival_s)
+
+    @property
+    def departure_s(self) -> Floats:
+        """When each driver really wants to leave."""
+        return self.due_s if self.leave_s is None else self.leave_s
 
     def names(self) -> Sequence[str]:
         """Every car's id."""
@@ -64,12 +72,31 @@ def draw_parks(grid: Grid, count: int, rng: np.random.Generator) -> Ints:
     return np.where(picks >= 0, parks[picks], -1)
 
 
-def require_carried(grid: Grid, park: int, min_kw: float, who: str) -> None:
+def require_carried(grid: Grid, park: int, min_kw: float, who: str, *, pause: bool = False) -> None:
     """Refuse a car that could take a place in `park` and then never start."""
-    thinnest = grid.thinnest_cable(park)
-    if grid.nodes[park].places and min_kw > thinnest.cable_kw:
+    if not grid.nodes[park].places:
+        return
+    way = f"on the way to park {grid.nodes[park].id!r}"
+    for position in sorted(grid.path(park), key=lambda above: grid.spare[above].least_kw):
+        node, spare = grid.nodes[position], grid.spare[position]
+        if min_kw <= (grid.most_kw(position) if pause else spare.least_kw):
+            continue
+        if spare.least_kw == node.cable_kw:
+            cause = f"the cable of {node.id!r} {way} carries {node.cable_kw:g} kW; raise cable_kw"
+        elif pause:
+            cause = (
+                f"the limit and the load of {node.id!r} {way} never leave more than "
+                f"{max(grid.most_kw(position), 0):g} kW; check their units, raise the limit"
+            )
+        else:
+            left = (
+                f"only {spare.least_kw:g} kW" if spare.least_kw >= 0 else f"{-spare.least_kw:g} kW too little"
+            )
+            cause = (
+                f"the limit and the load of {node.id!r} {way} leave {left} on {moment(spare.least_at_s)}, "
+                "and a started car may not pause; allow that with pause: true, raise the limit"
+            )
         raise InputError(
-            f"{who} needs at least {min_kw:g} kW, but the cable of {thinnest.id!r} on the way to park "
-            f"{grid.nodes[park].id!r} carries {thinnest.cable_kw:g} kW; raise cable_kw, or lower the "
-            "car's rate (min_kw in a file, or fixed_kw for all cars)."
+            f"{who} needs at least {min_kw:g} kW, but {cause}, or lower the car's rate (min_kw in a file, "
+            "or fixed_kw for all cars)."
         )

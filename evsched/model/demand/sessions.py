@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 
 import numpy as np
 
+from evsched.model.calendar import Origin
 from evsched.model.demand.cars import PARKS_TRIED, Cars, draw_parks, open_parks, require_carried
 from evsched.model.errors import InputError, located, require_range, unknown
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.optional import OPTIONAL
 from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
+
+__all__ = ["Origin", "Sessions", "named_parks"]
 
 _RANGES = {
     "arrival_s": (0, MAX_DAYS * DAY_S),
@@ -22,14 +24,6 @@ _RANGES = {
     "min_kw": (MIN_RATE_KW, MAX_RATE_KW),
     "max_kw": (MIN_RATE_KW, MAX_RATE_KW),
 }
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The calendar behind the seconds: time 0 is midnight of `day` in `timezone`, if that is known."""
-
-    day: date
-    timezone: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +76,15 @@ class Sessions:
         rates = np.full(len(self), float(kw))
         return replace(self, min_kw=rates, max_kw=rates)
 
-    def require_fit(self, grid: Grid) -> None:
+    def capped(self, kw: float) -> Sessions:
+        """The same cars on chargers that give at most `kw`."""
+        return replace(self, min_kw=np.minimum(self.min_kw, kw), max_kw=np.minimum(self.max_kw, kw))
+
+    @property
+    def last_departure_s(self) -> float:
+        return float((self.due_s if self.leave_s is None else self.leave_s).max(initial=0))
+
+    def require_fit(self, grid: Grid, *, pause: bool = False) -> None:
         """Refuse unknown parks, and cars that a cable on their way could never start."""
         hungriest: dict[str, int] = {}
         for car in np.argsort(-self.min_kw, kind="stable").tolist():
@@ -90,7 +92,7 @@ class Sessions:
         for names, car in hungriest.items():
             with located(self._place(car)):
                 for park in named_parks(grid, names) or open_parks(grid):
-                    require_carried(grid, park, self.min_kw[car], "it")
+                    require_carried(grid, park, self.min_kw[car], "it", pause=pause)
 
     def cars(self, grid: Grid, rng: np.random.Generator) -> Cars:
         """The cars in order of arrival, with a choice of parks drawn for those that name none."""
@@ -101,7 +103,8 @@ class Sessions:
         if undecided.any():
             parks[undecided] = draw_parks(grid, int(undecided.sum()), rng)
         columns = {column: getattr(self, column)[order] for column in _RANGES}
-        return Cars(**columns, parks=parks, ids=[self.ids[car] for car in order.tolist()])
+        ids, leave_s = [self.ids[car] for car in order.tolist()], self.leave_s
+        return Cars(**columns, parks=parks, ids=ids, leave_s=None if leave_s is None else leave_s[order])
 
     def _place(self, car: int) -> str:
         line = "" if self.lines is None else f", line {self.lines[car]}"

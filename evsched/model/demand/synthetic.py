@@ -15,6 +15,7 @@ class Needs(NamedTuple):
     stay_s: Floats
     min_kw: Floats
     max_kw: Floats
+    stated_stay_s: Floats | None = None  # if drivers may say something else than they do
 
 
 class Demand(Protocol):

@@ -8,6 +8,10 @@ from functools import cached_property
 
 from evsched.model.errors import InputError, located, require_range, spelled, unknown
 from evsched.model.limits import MAX_DEPTH, MAX_NODES, MAX_PLACES, MAX_POWER_KW
+from evsched.model.optional import OPTIONAL
+from evsched.model.supply.battery import Battery
+from evsched.model.supply.series import Series
+from evsched.model.supply.spare import Spare
 
 ROOT = "root"
 ADJACENCIES = ("feeder", "lineage")
@@ -23,7 +27,10 @@ class NodeError(InputError):
 
 @dataclass(frozen=True)
 class Node:
-    """A point of the grid and the cable to its parent. It is a car park unless `places` is None."""
+    """A point of the grid and the cable to its parent. It is a car park unless `places` is None.
+
+    `load_kw` is what a building draws there. `limit_kw` lowers the rating at times, as a contract may.
+    """
 
     id: str
     parent: str
@@ -31,6 +38,9 @@ class Node:
     places: int | None = None
     share: float = 0.0
     solar_kw: float = 0.0
+    load_kw: Series | None = field(default=None, metadata=OPTIONAL)
+    limit_kw: Series | None = field(default=None, metadata=OPTIONAL)
+    battery: Battery | None = field(default=None, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         with located(f"node {self.id!r}"):
@@ -43,6 +53,20 @@ class Node:
                 require_range("places", self.places, 0, MAX_PLACES, whole=True)
             elif self.share > 0:
                 raise InputError("it has a share of the arrivals but no places; add places or drop share.")
+            self._check_supply()
+
+    def _check_supply(self) -> None:
+        for name, series in (("load_kw", self.load_kw), ("limit_kw", self.limit_kw)):
+            if series is not None:
+                require_range(f"the lowest {name}", float(series.value.min()), 0, MAX_POWER_KW)
+                require_range(f"the highest {name}", float(series.value.max()), 0, MAX_POWER_KW)
+        if self.load_kw is not None and not self.load_kw.value.any():
+            object.__setattr__(self, "load_kw", None)
+        if self.battery is not None and self.parent != ROOT:
+            raise InputError(
+                f"a battery must stand on the first node of a feeder, and this one hangs on {self.parent!r}; "
+                f"move it to a node whose parent is {ROOT!r}."
+            )
 
 
 @dataclass(frozen=True)
@@ -122,9 +146,25 @@ class Grid:
             position = self.parents[position]
         return path
 
-    def thinnest_cable(self, position: int) -> Node:
-        """The node with the lowest rating from this one up to `root`."""
-        return min((self.nodes[above] for above in self.path(position)), key=lambda node: node.cable_kw)
+    @cached_property
+    def spare(self) -> tuple[Spare, ...]:
+        """For each node, its limit less the loads of its subtree."""
+        loads: list[list[Series]] = [[] for _ in self.nodes]
+        for position, node in enumerate(self.nodes):
+            if node.load_kw is not None:
+                for above in self.path(position):
+                    loads[above].append(node.load_kw)
+        return tuple(
+            Spare.of(node.cable_kw, node.limit_kw, below)
+            for node, below in zip(self.nodes, loads, strict=True)
+        )
+
+    def most_kw(self, position: int) -> float:
+        """An upper bound on what the cars below a node can ever take, with full sun and its battery."""
+        battery = self.nodes[position].battery
+        sunny = (at for at, node in enumerate(self.nodes) if node.solar_kw and position in self.path(at))
+        solar_kw = sum(self.nodes[at].solar_kw for at in sunny)
+        return float(self.spare[position].kw.max()) + solar_kw + (battery.kw if battery else 0)
 
     def surplus_nodes(self, fraction: float) -> set[int]:
         """The nodes within a feeder whose cable cannot export all the sun that the parks below could use."""

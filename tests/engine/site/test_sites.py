@@ -1,0 +1,92 @@
+"""Sites with exact answers: loads, limits, pausing, leaving, batteries and the meter."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+from evsched.analysis.site_metrics import measure_site
+from evsched.engine.simulate import simulate
+from evsched.model.scenario import Scenario
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.battery import Battery
+from evsched.model.supply.grid import Grid, Node
+from evsched.model.supply.series import Series
+from evsched.model.supply.solar import SolarSeries
+from evsched.model.supply.tariff import Tariff
+from evsched.readers.sessions import read_sessions
+
+SITES = sorted(path for path in (Path(__file__).parents[2] / "data" / "sites").iterdir() if path.is_dir())
+
+
+def rows(path, strategy):
+    return [row for row in csv.DictReader(path.read_text().splitlines()) if row["strategy"] == strategy]
+
+
+def two_columns(path):
+    return (
+        np.array([line.split(",") for line in path.read_text().splitlines()[1:]], float)
+        .reshape(-1, 2)
+        .T.copy()
+    )
+
+
+def read_site(folder):
+    def series(given):
+        if isinstance(given, str):
+            return Series(*two_columns(folder / given))
+        return None if given is None else Series.constant(given)
+
+    def node(load_kw=None, limit_kw=None, battery_kwh=0, battery_kw=0, **plain):
+        battery = Battery(battery_kwh, battery_kw) if battery_kwh else None
+        return Node(**plain, load_kw=series(load_kw), limit_kw=series(limit_kw), battery=battery)
+
+    config, grid = (yaml.safe_load((folder / name).read_text()) for name in ("config.yaml", "grid.yaml"))
+    scenario = Scenario(
+        folder.name,
+        Grid(folder.name, tuple(node(**keys) for keys in grid["nodes"])),
+        read_sessions(folder / "sessions.csv"),
+        SolarSeries(*two_columns(folder / "solar.csv")),
+        pause=config.get("pause", False),
+        drivers=config.get("drivers", "wait"),
+        tariff=Tariff(series(config.get("price")), series(config.get("feed_in_price"))),
+    )
+    return scenario.world(1), config["strategies"]
+
+
+pytestmark = pytest.mark.parametrize(
+    ("folder", "world", "name"),
+    [
+        pytest.param(folder, world, name, id=f"{folder.name}-{name}")
+        for folder in SITES
+        for world, names in [read_site(folder)]
+        for name in names
+    ],
+)
+
+
+def assert_exact(folder, world, name, outcome, meter):
+    park, start_s, finish_s, missing_kwh = outcome
+    by_id = {row["id"]: row for row in rows(folder / "expected-cars.csv", name)}
+    cars = [by_id[car] for car in world.cars.names()]
+    assert [world.grid.nodes[at].id if at >= 0 else "" for at in park] == [car["park"] for car in cars]
+    for column, actual, within in (
+        ("start_s", start_s, 0.01),
+        ("finish_s", finish_s, 0.01),
+        ("missing_kwh", missing_kwh, 0.001),
+    ):
+        expected = np.array([float(car[column] or "nan") for car in cars])
+        np.testing.assert_allclose(
+            actual[park >= 0], expected[park >= 0], rtol=0, atol=within, err_msg=column
+        )
+    (run,) = rows(folder / "expected-runs.csv", name)
+    for column in run.keys() - {"strategy"}:
+        assert meter[column] == pytest.approx(float(run[column]), abs=0.001), column
+
+
+def test_engine_gives_the_exact_answer(folder, world, name):
+    schedule = simulate(world, parse_strategy(name), 1)
+    outcome = schedule.park, schedule.start_s, schedule.finish_s, schedule.missing_kwh
+    assert_exact(folder, world, name, outcome, measure_site(world, schedule))
