@@ -2,15 +2,19 @@
 
 import csv
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import yaml
 
 from evsched.model.demand.cars import PARKS_TRIED, Cars
+from evsched.model.supply.battery import Battery
 from evsched.model.supply.grid import ADJACENCIES, ROOT, Grid, Node
+from evsched.model.supply.series import Series
 from evsched.model.supply.solar import SolarSeries
-from evsched.model.world import World
+from evsched.model.supply.tariff import Tariff
+from evsched.model.world import DRIVERS, World
 
 CASES = sorted(path for path in (Path(__file__).parent / "data" / "cases").iterdir() if path.is_dir())
 
@@ -53,9 +57,7 @@ def random_world(seed, cars=12, *, round_numbers=False, **window):
     rng = random.Random(seed)
 
     def number(low, high, step):
-        if round_numbers:
-            return step * rng.randint(round(low / step), round(high / step))
-        return round(rng.uniform(low, high), 3)
+        return _number(rng, round_numbers, low, high, step)
 
     nodes = []
     for position in range(rng.randint(1, 5)):
@@ -77,6 +79,55 @@ def random_world(seed, cars=12, *, round_numbers=False, **window):
     changes = {number(0, 28_800, 900) for _ in range(3)} | {3600 * rng.randint(0, 8) for _ in range(3)}
     sun = [(time_s, rng.choice([0, number(0, 1, 0.25), number(0, 1, 0.25)])) for time_s in sorted(changes)]
     return make_world(nodes, rows, sun, rng.choice(ADJACENCIES), **window)
+
+
+def random_site(seed, cars=12, *, round_numbers=False, **window):
+    """A random world with loads, limits, batteries and prices, and drivers who may lie, pause or leave."""
+    world, rng = (
+        random_world(seed, cars, round_numbers=round_numbers, **window),
+        random.Random(f"site {seed}"),
+    )
+    pause, drivers = rng.random() < 0.5, rng.choice(DRIVERS)
+
+    def number(low, high, step):
+        return _number(rng, round_numbers, low, high, step)
+
+    def series(low, high, step, last):
+        time_s = sorted({0.0, *(number(0, 28_800, 900) for _ in range(4))})
+        return Series(
+            np.array([*time_s, 30_600]), np.array([*(number(low, high, step) for _ in time_s), last])
+        )
+
+    def equipped(node):
+        # Without pausing, every cable must keep 6 kW for the cars at all times, whatever the loads below.
+        load_kw = series(0, 12, 2, 0) if pause else series(0, 2, 1, 1)
+        limit_kw = series(0, 30, 2, 30) if pause else series(16, 30, 2, 30)
+        battery = Battery(number(1, 6, 1), number(2, 8, 2), rng.choice([1, 0.9, 0.5]))
+        return replace(
+            node,
+            cable_kw=node.cable_kw if pause else node.cable_kw + 10,
+            load_kw=rng.choice([None, load_kw]),
+            limit_kw=rng.choice([None, limit_kw]),
+            battery=rng.choice([None, battery]) if node.parent == ROOT else None,
+        )
+
+    leave_s = np.round([arrival_s + number(0, 14_400, 900) for arrival_s in world.cars.arrival_s], 3)
+    return replace(
+        world,
+        grid=replace(world.grid, nodes=tuple(map(equipped, world.grid.nodes))),
+        cars=replace(world.cars, leave_s=leave_s),
+        pause=pause,
+        drivers=drivers,
+        tariff=Tariff(
+            series(-0.25, 0.5, 0.25, 0.25), series(0, 0.25, 0.25, 0), peak_price=10, sale_price=0.5
+        ),
+    )
+
+
+def _number(rng, is_round, low, high, step):
+    if is_round:
+        return float(step * rng.randint(round(low / step), round(high / step)))
+    return round(rng.uniform(low, high), 3)
 
 
 def assert_outcomes(world, park, start_s, finish_s, expected, within_s=0.01):

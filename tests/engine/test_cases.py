@@ -5,7 +5,7 @@ import pytest
 from evsched.analysis.audit.checks import audit_schedule
 from evsched.engine.simulate import simulate
 from evsched.model.strategies.names import parse_strategy
-from tests.engine import reference
+from tests.engine.reference.site import outcomes
 from tests.problems import CASES, assert_outcomes, read_case
 
 pytestmark = pytest.mark.parametrize(
@@ -26,4 +26,5 @@ def test_engine_gives_the_exact_answer(world, name, expected):
 
 
 def test_reference_gives_the_exact_answer(world, name, expected):
-    assert_outcomes(world, *reference.outcomes(world, parse_strategy(name)), expected, within_s=0.00051)
+    (park, start_s, finish_s, _), _ = outcomes(world, parse_strategy(name))
+    assert_outcomes(world, park, start_s, finish_s, expected, within_s=0.00051)

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from evsched.analysis.audit.checks import audit_schedule
-from evsched.analysis.metrics import delays, measure
+from evsched.analysis.metrics import PER_CAR_METRICS, delays, measure
 from evsched.engine.simulate import simulate
 from evsched.model.limits import MAX_DAYS, MAX_ENERGY_KWH, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.strategies.names import parse_strategy
@@ -59,8 +59,8 @@ def test_a_stay_of_several_days_holds_the_place_throughout(run):
 def test_no_cars_at_all(run, window):
     world = make_world(one_park(solar_kw=5), [], [(0, 0.5)], **window)
     metrics = measure(world, run(world))
-    assert np.isfinite(list(metrics.values())).all()
-    assert [metrics[name] for name in ("served", "non_served", "mean_delay_s", "delivered_kwh")] == [0] * 4
+    assert {name for name, value in metrics.items() if not np.isfinite(value)} == set(PER_CAR_METRICS)
+    assert [metrics[name] for name in ("served", "non_served", "delivered_kwh")] == [0] * 3
 
 
 def test_a_park_of_0_places_sends_cars_on(run):

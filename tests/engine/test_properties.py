@@ -67,7 +67,7 @@ every_scheme = pytest.mark.parametrize("scheme", [scheme for scheme, suffixes in
 
 
 def first_cars(cars, count):
-    return Cars(*(column[:count] for column in vars(cars).values()))
+    return Cars(*(None if column is None else column[:count] for column in vars(cars).values()))
 
 
 def delivered_kws(schedule, count, time_s):

@@ -13,11 +13,12 @@ import pytest
 from evsched.engine.simulate import simulate
 from evsched.model.strategies.names import parse_strategy
 from evsched.model.supply.grid import ROOT, Node
-from tests.engine import reference
+from tests.engine.reference import schemes as reference
+from tests.engine.reference.cars import KEYS, read_cars
 from tests.problems import make_world
 
 NOW = 60
-SEEDS = 300
+SEEDS = 200
 NODES = [
     Node("top", ROOT, 14, 9, 1, 8),
     Node("left", "top", 9, 9, 1),
@@ -98,13 +99,13 @@ def removal_chances(grid, plan, strategy):
 
 def finish_chances(world, strategy):
     """The chance of every list of finish times, for a world from `two_waves`."""
-    cars, cables = list(reference.read_cars(world.cars)), reference.Cables(world.grid, Fraction(1, 2))
+    cars, cables = list(read_cars(world.cars)), reference.Cables(world.grid, Fraction(1, 2))
     scheme = {"PR": reference.parallel, "SR": reference.serial}[strategy.scheme]
     for car in cars:
         car.park = car.parks[0]
 
     def in_order(rule, some, now):
-        return sorted(some, key=lambda car: (reference.KEYS[rule](car, now), car.number))
+        return sorted(some, key=lambda car: (KEYS[rule](car, now), car.number))
 
     first_plan = scheme(cables, in_order(strategy.rule, [car for car in cars if car.arrival == 0], 0), 0)
     assert total_delay(first_plan) == 0

@@ -8,7 +8,8 @@ import pytest
 
 from evsched.engine.simulate import simulate
 from evsched.model.strategies.names import parse_strategy
-from tests.engine.reference import Cables, exact
+from tests.engine.reference.cars import exact
+from tests.engine.reference.schemes import Cables
 from tests.problems import random_world
 
 Parked = namedtuple("Parked", ["row", "park"])

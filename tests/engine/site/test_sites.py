@@ -17,6 +17,7 @@ from evsched.model.supply.series import Series
 from evsched.model.supply.solar import SolarSeries
 from evsched.model.supply.tariff import Tariff
 from evsched.readers.sessions import read_sessions
+from tests.engine.reference.site import outcomes
 
 SITES = sorted(path for path in (Path(__file__).parents[2] / "data" / "sites").iterdir() if path.is_dir())
 
@@ -90,3 +91,7 @@ def test_engine_gives_the_exact_answer(folder, world, name):
     schedule = simulate(world, parse_strategy(name), 1)
     outcome = schedule.park, schedule.start_s, schedule.finish_s, schedule.missing_kwh
     assert_exact(folder, world, name, outcome, measure_site(world, schedule))
+
+
+def test_reference_gives_the_exact_answer(folder, world, name):
+    assert_exact(folder, world, name, *outcomes(world, parse_strategy(name)))
