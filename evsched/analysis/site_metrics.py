@@ -32,7 +32,8 @@ def measure_site(world: World, schedule: Schedule) -> dict[str, float]:
 def peak_periods(metering: Metering) -> tuple[Floats, Floats]:
     """When each metered quarter of an hour begins, and the mean power bought in it."""
     periods, period_of = np.unique(metering.edges_s[:-1] // PEAK_PERIOD_S, return_inverse=True)
-    return periods * PEAK_PERIOD_S, np.bincount(period_of, metering.bought_kwh) * (HOUR_S / PEAK_PERIOD_S)
+    kwh = np.bincount(period_of, metering.bought_kwh).astype(float)
+    return periods * PEAK_PERIOD_S, kwh * (HOUR_S / PEAK_PERIOD_S)
 
 
 def metered_months(origin: Origin | None, start_s: float, end_s: float) -> tuple[Floats, Floats]:

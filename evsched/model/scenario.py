@@ -99,8 +99,9 @@ class Scenario:
         solar = self.solar
         if isinstance(solar, SolarProfile):
             solar = solar.draw(self._hours_of_sun(cars), Stream.SOLAR.rng(seed))
+        start_s, end_s = self.window_s
         terms = (self.population, self.pause, self.drivers, self.tariff, self.origin)
-        return World(self.grid, cars, solar, *self.window_s, *terms)
+        return World(self.grid, cars, solar, start_s, end_s, *terms)
 
     @property
     def _arrivals_end_s(self) -> float:
