@@ -53,7 +53,7 @@ class History(NamedTuple):
     def on(self, days: Ints) -> History:
         """The history of only these days."""
         keep = np.isin(self.day, days)
-        return History(self.clock_s[keep], Needs(*(column[keep] for column in self.needs)), days)
+        return History(self.clock_s[keep], _select(self.needs, keep), days)
 
 
 def is_weekend(day: Ints) -> Bools:
@@ -90,7 +90,7 @@ def fit_demand(history: History) -> FittedDemand:
     """
     weekend = is_weekend(history.day)
     kept = np.concatenate([_examples(history, np.flatnonzero(weekend == kind)) for kind in (False, True)])
-    energy_kwh, stay_s, min_kw, max_kw = (column[kept] for column in history.needs)
+    energy_kwh, stay_s, min_kw, max_kw, _ = _select(history.needs, kept)
     weekdays, weekends = (_days_of_kind(history, kind) for kind in (False, True))
     # Each is rounded in the direction that cannot make a car late.
     return FittedDemand(
@@ -103,6 +103,12 @@ def fit_demand(history: History) -> FittedDemand:
         min_kw=_rounded_down(min_kw),
         max_kw=_rounded_up(max_kw),
     )
+
+
+def _select(needs: Needs, cars: Ints | Bools) -> Needs:
+    energy_kwh, stay_s, min_kw, max_kw, stated_stay_s = needs
+    stated_stay_s = None if stated_stay_s is None else stated_stay_s[cars]
+    return Needs(energy_kwh[cars], stay_s[cars], min_kw[cars], max_kw[cars], stated_stay_s)
 
 
 def _days_of_kind(history: History, weekend: bool) -> History:

@@ -57,7 +57,7 @@ def _draw_naive(earlier: History, days: Ints, rng: np.random.Generator) -> Histo
     """Draw cars with every day alike, and with hour, energy, stay and rates independent of each other."""
     clock_s = _draw_arrivals(np.tile(earlier.cars_by_hour(), len(days)), days, rng)
     for_energy, for_stay, for_rates = rng.integers(len(earlier.clock_s), size=(3, len(clock_s)))
-    energy_kwh, stay_s, min_kw, max_kw = earlier.needs
+    energy_kwh, stay_s, min_kw, max_kw, _ = earlier.needs
     return History(
         clock_s, Needs(energy_kwh[for_energy], stay_s[for_stay], min_kw[for_rates], max_kw[for_rates]), days
     )
