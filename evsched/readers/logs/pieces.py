@@ -21,10 +21,11 @@ def one_row_each(log: Log, times: Times, energy_kwh: Floats) -> tuple[Times, Flo
     _reject_credited(log, times, energy_kwh)
     rows, groups = _rows_that_share_an_id(log, energy_kwh)
     if len(rows):
-        # Of rows with one start, the one that counts comes first: the most energy, then the earliest end.
-        order = np.lexsort((times.departure_s[rows], -energy_kwh[rows], times.arrival_s[rows], groups))
+        order = np.lexsort((times.arrival_s[rows], groups))
         rows, groups = rows[order], groups[order]
-        again = _follows(groups) & _follows(times.arrival_s[rows])
+        again = _follows(groups) & _starts_alike(times.arrival_s[rows], times.departure_s[rows])
+        # Of rows with one start, the one that counts comes first: the most energy, then the earliest end.
+        rows = rows[np.lexsort((times.departure_s[rows], -energy_kwh[rows], np.cumsum(~again)))]
         energy_kwh = _with_parts_added(log, rows, again, times, energy_kwh)
         _reject_repeats(log, rows, again, times, energy_kwh)
         times, energy_kwh = _joined(log, rows[~again], groups[~again], times, energy_kwh)
@@ -35,6 +36,12 @@ def one_row_each(log: Log, times: Times, energy_kwh: Floats) -> tuple[Times, Flo
 def _follows(values: Floats | Ints) -> Bools:
     """Where a value equals the one before it."""
     return np.append(False, values[1:] == values[:-1])[: len(values)]
+
+
+def _starts_alike(arrival_s: Floats, departure_s: Floats) -> Bools:
+    """Where a row starts with the one before it, or a moment later and long before that one ends."""
+    moment_later = arrival_s - np.roll(arrival_s, 1) <= _SEAM_S
+    return _follows(arrival_s) | (moment_later & (np.roll(departure_s, 1) - arrival_s > 2 * _SEAM_S))
 
 
 def _reject_credited(log: Log, times: Times, energy_kwh: Floats) -> None:

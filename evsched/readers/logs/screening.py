@@ -80,6 +80,14 @@ def warn_of_oddities(log: Log, times: Times, energy_kwh: Floats, days: Floats) -
             f"the energy and the rate are far above the other cars' in {log.name_rows(large)} "
             f"({energy_kwh[large][0]:.6g} kWh). Such a car is kept; check that its meter was read."
         )
+    tiny = (
+        usable & (energy_kwh < typical_value(energy_kwh[usable & (energy_kwh > 1)]) / 200) & (stay_s > HOUR_S)
+    )
+    if tiny.sum() >= max(3, usable.sum() / 10):
+        log.warn(
+            f"a car stays for hours but takes only a few Wh in {log.name_rows(tiny)}. If a station counts in "
+            "kWh where the others count in Wh, give the column that tells them apart with --station."
+        )
     gaps = np.diff(busy := np.unique(days[usable]))
     if gaps.max(initial=0) > _ODD_GAP_DAYS:
         last = EPOCH + timedelta(days=busy[gaps.argmax()])

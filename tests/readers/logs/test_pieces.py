@@ -49,6 +49,16 @@ CASES = {
         [(8, 18, 22), (19, 20, 3)],
         "the energies are added",
     ),
+    "a start sent again a moment later": (
+        [(1, "A", 8, 12, 18), (1, "A", 8.001, 12.001, 18)],
+        [(8, 12, 18)],
+        "same id, station and start",
+    ),
+    "pieces of a minute": (
+        [(1, "A", 8 + n / 60, 8 + (n + 1) / 60, 1) for n in range(6)],
+        [(8, 8.1, 6)],
+        "added",
+    ),
     "a piece sent twice": (
         [(1, "A", 8, 9, 7), (1, "A", 8, 9, 7), (1, "A", 9, 10, 3)],
         [(8, 10, 10)],

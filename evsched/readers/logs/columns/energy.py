@@ -68,7 +68,16 @@ def best_meters(columns: Sequence[Column]) -> list[Meter]:
     energies = list(filter(ranking.energy, numeric))
     pairs = (Meter(start, end) for start, end in permutations(numeric, 2) if _rises(start, end))
     scores = [
-        (meter, (meter.is_continuous, meter.is_named, any(map(meter.confirms, energies)), _is_whole(meter)))
+        (
+            meter,
+            (
+                meter.is_continuous,
+                meter.is_named,
+                any(map(meter.confirms, energies)),
+                _is_whole(meter),
+                _is_named_alike(meter),
+            ),
+        )
         for meter in pairs
         if meter.is_named or meter.is_continuous
     ]
@@ -109,6 +118,10 @@ def _rises(start: Column, end: Column) -> bool:
 
 def _is_whole(meter: Meter) -> bool:
     return not (meter.start.means("part") or meter.end.means("part"))
+
+
+def _is_named_alike(meter: Meter) -> bool:
+    return meter.start.meanings ^ meter.end.meanings <= {"start", "plug_in", "end", "unplug", "stay"}
 
 
 def _is_unnamed_amount(column: Column) -> bool:

@@ -88,18 +88,20 @@ def _given_events(table: Table, column: Column, moment: Sequence[Column]) -> _Ev
 
 
 def _found_events(table: Table, columns: Sequence[Column]) -> _Events | None:
+    """The column with the most starts and stops, if it has about as many of each."""
     amounts = [column for column in columns if _is_amount(column)]
-    for column in columns:
-        if column.kind is Kind.TEXT and (events := _named_events(table, column, amounts)):
-            fewer, more = sorted((events.starts.sum(), events.stops.sum()))
-            if more <= 2 * fewer:
-                return events
-    return None
+    texts = (column for column in columns if column.kind is Kind.TEXT)
+    counts = {
+        e: sorted((e.starts.sum(), e.stops.sum())) for c in texts if (e := _named_events(table, c, amounts))
+    }
+    balanced = [events for events, (fewer, more) in counts.items() if more <= 2 * fewer]
+    return max(balanced, key=counts.__getitem__, default=None)
 
 
 def _named_events(table: Table, column: Column, amounts: Sequence[Column]) -> _Events | None:
     """Of several kinds of start or stop, those with a meter reading count, and next those of the plug."""
-    words = set(column.sample)
+    # A sample may miss the starts among thousands of heartbeats.
+    words = set(column.sample if len(set(column.sample)) > _MOST_KINDS else table.cells(column.position))
     sides = {word: side_of(meanings(word)) for word in words} if len(words) <= _MOST_KINDS else {}
     if not {"start", "end"} <= set(sides.values()):
         return None

@@ -99,7 +99,8 @@ def _reject_unread_meters(log: Log, times: Times, start: Floats, end: Floats, en
 
     A meter that is new, was replaced or starts afresh for each car does begin at 0, and its rows are kept.
     """
-    from_readings = ~(np.abs(energy_kwh - (end - start)) > 1)
+    start = np.where(start > end / 1000, start, 0)  # An empty cell, -1 or 1 says no more than 0 does.
+    from_readings = np.abs(energy_kwh - (end - start)) <= 1 + end.clip(0) / 1000
     log.rejects.add((end <= 0) & (start > 0) & from_readings, "meter not read: its end reading is 0")
     zero = (start <= 0) & (end > 0) & from_readings
     if not zero.any():

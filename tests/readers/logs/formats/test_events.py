@@ -46,6 +46,9 @@ LOGS = {
     "energy so far": log_of(
         "Time,Session,eventType,kWh", "{date} {clock},{id},{event},{so_far}", "Started", "Ended"
     ),
+    "a meter beside the energy": log_of(
+        "time,event,session,meter kWh,energy kWh", "{date} {clock},{event},{id},{kwh},{so_far}"
+    ),
     "german": log_of(
         "Datum;Uhrzeit;Ladepunkt;Ereignis;Zählerstand",
         "{date};{clock};LP{socket};{event};{kwh}",
@@ -94,6 +97,11 @@ def test_a_start_or_a_stop_on_its_own_is_rejected(cars):
     found, said = cars(PLAIN + lone + "\n2024-05-13 11:00:05,72,Stop,2207.25")
     assert found == CARS
     assert "no arrival (line 8 and 1 more); no departure (line 9)" in said
+
+
+def test_the_column_that_pairs_most_rows_has_the_events(cars):
+    reasons = ["reason", "CablePluggedIn", "Authorized", "Authorized", "Authorized", "EVDeparted", "Local"]
+    assert cars("\n".join(map(",".join, zip(reasons, PLAIN.splitlines(), strict=True)))) == (CARS, "")
 
 
 def test_unknown_words_need_the_flag(cars):

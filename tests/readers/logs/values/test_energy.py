@@ -30,6 +30,8 @@ CASES = {
         [30, 15],
         "start reading is 0",
     ),
+    "empty, and the energy from it": (BOTH, "900,930,30 ,945,945 945,960,15", [30, 15], "start reading is 0"),
+    "no box is named": ("Energy", "18000 21 31000 9 7000 12", [18, 0.021, 31, 0.009, 7, 0.012], "--station"),
     "unread, but the energy right": (BOTH, "900,930,30 0,945,15 945,961,16", [30, 15, 16], None),
     "no energy, but readings": (BOTH, "900,930,30 930,945, 945,961,16", [30, 15, 16], None),
     "rounded readings": (BOTH, "900,930,29.6 930,945,15.7 945,961,15.2", [29.6, 15.7, 15.2], None),
