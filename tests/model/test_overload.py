@@ -8,9 +8,10 @@ from pytest import approx
 
 import evsched
 from evsched.model.demand.sessions import Sessions
-from evsched.model.overload import overload
+from evsched.model.overload import loads_over_limits, overload
 from evsched.model.scenario import Scenario
 from evsched.model.supply.grid import ROOT, Grid, Node
+from evsched.model.supply.series import Series
 from evsched.readers.bundled import thesis_demand, thesis_solar
 
 
@@ -55,3 +56,13 @@ def test_a_run_warns_before_it_simulates(monkeypatch):
     monkeypatch.setattr("evsched.runner.execute._simulate", lambda *_: 1 / 0)
     with pytest.warns(evsched.Caution, match="can ever deliver .720 kWh"), pytest.raises(ZeroDivisionError):
         evsched.run(cable_kw=30, daily_arrivals=50, seeds=1)
+
+
+def test_a_building_and_a_limit_leave_less_and_drivers_who_leave_make_no_queue():
+    half_the_day = Series(np.array([0.0, 43_200, 86_400]), np.array([50.0, 5, 50]), 86_400)
+    node = Node("P", ROOT, 60, 10_000, 1, load_kw=Series.constant(10), limit_kw=half_the_day)
+    scenario = site(node, pause=True, drivers="leave")
+    found = overload(scenario)
+    assert (found.deliverable_kwh, found.queue_grows) == (approx(12 * 40), False)
+    (warning,) = loads_over_limits(scenario.grid)
+    assert "up to 5 kW over the limit of 'P', on day 1 at 12:00" in warning

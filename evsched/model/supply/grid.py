@@ -148,14 +148,17 @@ class Grid:
 
     @cached_property
     def spare(self) -> tuple[Spare, ...]:
-        """For each node, its limit less the loads of its subtree."""
+        """For each node, its limit less the loads of its subtree, with all the values that this takes."""
+        return self.spare_until(0)
+
+    def spare_until(self, until_s: float) -> tuple[Spare, ...]:
         loads: list[list[Series]] = [[] for _ in self.nodes]
         for position, node in enumerate(self.nodes):
             if node.load_kw is not None:
                 for above in self.path(position):
                     loads[above].append(node.load_kw)
         return tuple(
-            Spare.of(node.cable_kw, node.limit_kw, below)
+            Spare.of(node.cable_kw, node.limit_kw, below, until_s)
             for node, below in zip(self.nodes, loads, strict=True)
         )
 

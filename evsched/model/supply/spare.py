@@ -14,15 +14,16 @@ _MICROWATTS = 1e9  # in a kW. Sums are made in whole ones, as in the engine, so 
 
 
 class Spare(NamedTuple):
-    """The power from each time to the next, without sun or battery. Later times bring no new values."""
+    """The power from each time to the next, without sun or battery."""
 
     time_s: Floats
     kw: Floats
 
     @classmethod
-    def of(cls, cable_kw: float, limit: Series | None, loads: Sequence[Series]) -> Spare:
+    def of(cls, cable_kw: float, limit: Series | None, loads: Sequence[Series], until_s: float) -> Spare:
+        """It reaches to `until_s`, and at least so far that later times bring no new values."""
         given = [*loads] if limit is None else [limit, *loads]
-        until_s = max((series.settled_s for series in given), default=0)
+        until_s = max([until_s, *(series.settled_s for series in given)])
         time_s = np.unique(np.concatenate([[0.0], *(series.changes(until_s)[0] for series in given)]))
         limit_kw = np.minimum(cable_kw, np.full(len(time_s), np.inf) if limit is None else limit.at(time_s))
         microwatts = np.rint(limit_kw * _MICROWATTS)
@@ -34,6 +35,11 @@ class Spare(NamedTuple):
     def least_kw(self) -> float:
         """The firm limit, where cars cannot pause."""
         return float(self.kw.min())
+
+    def mean_kw(self, until_s: float) -> float:
+        """The mean from time 0 on. A load above the limit leaves the cars 0, not less."""
+        lasting_s = np.diff(np.minimum(self.time_s, until_s), append=until_s)
+        return float(np.maximum(self.kw, 0) @ lasting_s / until_s)
 
     @property
     def least_at_s(self) -> float:
