@@ -5,6 +5,7 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from evsched.cli.main import main
+from evsched.readers.bundled import bundled
 
 ROOT = Path(__file__).parents[1]
 
@@ -19,3 +20,13 @@ def test_the_commands_of_the_guide_to_own_data_work_on_the_example(tmp_path, mon
         quicker = ["--seeds", "1", "--jobs", "1"] if "--seeds" in command else []
         result = CliRunner().invoke(main, command + quicker)
         assert result.exit_code == 0, result.output
+
+
+def test_the_bundled_workplace_data_is_what_the_generator_writes(tmp_path):
+    runpy.run_path(ROOT / "examples" / "make_office.py")["write_workplace"](tmp_path)
+    written, committed = (
+        {path.name: path.read_text(encoding="utf-8") for path in folder.iterdir()}
+        for folder in (tmp_path, ROOT / "configs" / "workplace")
+    )
+    assert written == committed
+    assert "demand" not in bundled("config")

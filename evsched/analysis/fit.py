@@ -18,10 +18,19 @@ from evsched.model.units import DAY_S, HOUR_S, Bools, Floats, Ints
 
 MAX_EXAMPLES = 3_000  # for each kind of day
 FEW_SESSIONS = 100
+AS_STATED_S = 900  # A driver who leaves this close to the stated time is neither early nor late.
 
 # A week or more without a car, in which this many were to be expected, is a gap in the log.
 _GAP_DAYS = 7
 _GAP_CARS = 20
+
+
+class Misstatement(NamedTuple):
+    """The per cent of drivers who leave earlier and later than they said, and the median absolute error."""
+
+    pct_earlier: float
+    pct_later: float
+    median_error_s: float
 
 
 class History(NamedTuple):
@@ -41,6 +50,20 @@ class History(NamedTuple):
     @property
     def hour(self) -> Floats:
         return self.clock_s % DAY_S / HOUR_S
+
+    @property
+    def overstay_s(self) -> Floats:
+        """How much longer each car stayed than its driver said; negative if it left earlier."""
+        stay_s, stated_stay_s = self.needs.stay_s, self.needs.stated_stay_s
+        return np.zeros(len(stay_s)) if stated_stay_s is None else stay_s - stated_stay_s
+
+    def misstatement(self) -> Misstatement:
+        """How far the stated departures are from the real ones."""
+        overstay_s = pd.Series(
+            self.overstay_s
+        )  # Unlike numpy, pandas gives NaN for no cars without a warning.
+        earlier, later = overstay_s < -AS_STATED_S, overstay_s > AS_STATED_S
+        return Misstatement(100 * earlier.mean(), 100 * later.mean(), overstay_s.abs().median())
 
     def cars_by_day(self) -> Ints:
         """The number of arrivals on each of `days`."""
@@ -68,8 +91,7 @@ def history_of(sessions: Sessions, first_weekday: int | None = None) -> History:
     if not len(sessions):
         raise InputError(f"{sessions.source}: it has no cars to fit a model to; import a log that has some.")
     clock_s = _wall_clock_s(sessions) + _first_weekday(sessions, first_weekday) * DAY_S
-    needs = Needs(sessions.energy_kwh, sessions.due_s - sessions.arrival_s, sessions.min_kw, sessions.max_kw)
-    history = History(clock_s, needs, _logged_days((clock_s // DAY_S).astype(np.int64)))
+    history = History(clock_s, _needs_of(sessions), _logged_days((clock_s // DAY_S).astype(np.int64)))
     if len(sessions) < FEW_SESSIONS:
         _caution(
             f"only {len(sessions)} sessions: the model repeats their accidents, however many seeds are run."
@@ -90,7 +112,7 @@ def fit_demand(history: History) -> FittedDemand:
     """
     weekend = is_weekend(history.day)
     kept = np.concatenate([_examples(history, np.flatnonzero(weekend == kind)) for kind in (False, True)])
-    energy_kwh, stay_s, min_kw, max_kw, _ = _select(history.needs, kept)
+    energy_kwh, stay_s, min_kw, max_kw, stated_stay_s = _select(history.needs, kept)
     weekdays, weekends = (_days_of_kind(history, kind) for kind in (False, True))
     # Each is rounded in the direction that cannot make a car late.
     return FittedDemand(
@@ -102,7 +124,33 @@ def fit_demand(history: History) -> FittedDemand:
         stay_h=_rounded_up(stay_s / HOUR_S),
         min_kw=_rounded_down(min_kw),
         max_kw=_rounded_up(max_kw),
+        stated_stay_h=None if stated_stay_s is None else _rounded_up(stated_stay_s / HOUR_S),
     )
+
+
+def describe_fit(history: History, demand: FittedDemand) -> str:
+    """A sentence on the number of cars, and a line on the drivers' statements if any was wrong."""
+    on_weekday, on_weekend = demand.arrivals.sum(axis=1)
+    cars = (
+        f"{len(history.clock_s):,} sessions on {len(history.days):,} days: {on_weekday:.1f} cars on a "
+        f"weekday and {on_weekend:.1f} on a weekend day, so daily_arrivals is {demand.daily_arrivals:.1f}."
+    )
+    if history.needs.stated_stay_s is None:
+        return cars
+    earlier, later, median_error_s = history.misstatement()
+    return (
+        f"{cars}\n{earlier:.0f}% of the drivers leave earlier than they said and {later:.0f}% later, by more "
+        f"than {AS_STATED_S // 60} minutes. The median error is {median_error_s / 60:,.0f} min."
+    )
+
+
+def _needs_of(sessions: Sessions) -> Needs:
+    """The needs with the real stays, and with the stated ones too if any of them differs."""
+    stated_stay_s = sessions.due_s - sessions.arrival_s
+    if sessions.leave_s is None or np.array_equal(sessions.leave_s, sessions.due_s):
+        return Needs(sessions.energy_kwh, stated_stay_s, sessions.min_kw, sessions.max_kw)
+    stay_s = sessions.leave_s - sessions.arrival_s
+    return Needs(sessions.energy_kwh, stay_s, sessions.min_kw, sessions.max_kw, stated_stay_s)
 
 
 def _select(needs: Needs, cars: Ints | Bools) -> Needs:

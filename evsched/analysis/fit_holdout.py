@@ -54,13 +54,13 @@ def _draw_fitted(demand: FittedDemand, days: Ints, rng: np.random.Generator) -> 
 
 
 def _draw_naive(earlier: History, days: Ints, rng: np.random.Generator) -> History:
-    """Draw cars with every day alike, and with hour, energy, stay and rates independent of each other."""
+    """Draw cars with every day alike, and with hour, energy, stay, statement and rates all independent."""
     clock_s = _draw_arrivals(np.tile(earlier.cars_by_hour(), len(days)), days, rng)
     for_energy, for_stay, for_rates = rng.integers(len(earlier.clock_s), size=(3, len(clock_s)))
-    energy_kwh, stay_s, min_kw, max_kw, _ = earlier.needs
-    return History(
-        clock_s, Needs(energy_kwh[for_energy], stay_s[for_stay], min_kw[for_rates], max_kw[for_rates]), days
-    )
+    energy_kwh, stay_s, min_kw, max_kw, stated_stay_s = earlier.needs
+    stated = None if stated_stay_s is None else rng.choice(stated_stay_s, len(clock_s))
+    needs = Needs(energy_kwh[for_energy], stay_s[for_stay], min_kw[for_rates], max_kw[for_rates], stated)
+    return History(clock_s, needs, days)
 
 
 def _draw_arrivals(per_hour: Floats, days: Ints, rng: np.random.Generator) -> Floats:
@@ -75,7 +75,7 @@ def _describe(history: History) -> dict[str, float]:
     counts = pd.Series(history.cars_by_day())
     weekend = is_weekend(history.days)
     varied = min(cars.energy_kwh.nunique(), stay_h.nunique()) > 1
-    return {
+    rows = {
         "cars on a weekday": counts[~weekend].mean(),
         "  their standard deviation": counts[~weekend].std(),
         "cars on a weekend day": counts[weekend].mean(),
@@ -85,6 +85,12 @@ def _describe(history: History) -> dict[str, float]:
         "rank correlation of energy and stay": cars.energy_kwh.corr(stay_h, "spearman") if varied else np.nan,
         "cars that cannot be full in time, %": 100 * (cars.energy_kwh > 1.001 * cars.max_kw * stay_h).mean(),
     }
+    if history.needs.stated_stay_s is not None:
+        earlier, later, median_error_s = history.misstatement()
+        rows["cars that leave earlier than stated, %"] = earlier
+        rows["cars that leave later than stated, %"] = later
+        rows["median error of the stated stay, h"] = median_error_s / HOUR_S
+    return rows
 
 
 def _errors(draws: list[History], truth: History) -> dict[str, float]:
@@ -96,16 +102,19 @@ def _errors(draws: list[History], truth: History) -> dict[str, float]:
         error = np.abs(np.mean([profile(draw) for draw in draws], axis=0) - true)
         return float(100 * np.nansum(error) / np.nansum(true)) if np.nansum(true) else np.nan
 
-    def ks_distance(column: str) -> float:
-        drawn = np.concatenate([getattr(draw.needs, column) for draw in draws])
-        return float(stats.ks_2samp(drawn, getattr(truth.needs, column), method="asymp").statistic)
+    def ks_distance(values: Callable[[History], Floats]) -> float:
+        drawn = np.concatenate([values(draw) for draw in draws])
+        return float(stats.ks_2samp(drawn, values(truth), method="asymp").statistic)
 
-    return {
+    rows = {
         "error in cars present by hour, %": hourly_error(_cars_present),
         "error in uncontrolled load by hour, %": hourly_error(_uncontrolled_kw),
-        "KS distance of energy": ks_distance("energy_kwh"),
-        "KS distance of stay": ks_distance("stay_s"),
+        "KS distance of energy": ks_distance(lambda history: history.needs.energy_kwh),
+        "KS distance of stay": ks_distance(lambda history: history.needs.stay_s),
     }
+    if truth.needs.stated_stay_s is not None:
+        rows["KS distance of real less stated stay"] = ks_distance(lambda history: history.overstay_s)
+    return rows
 
 
 def _cars_present(history: History) -> Floats:

@@ -17,7 +17,6 @@ from evsched.readers.csv_files import write_text
 from evsched.readers.documents import Document, read_yaml, validate
 
 FORMAT = "evsched demand model"
-VERSION = 1
 
 _CHECKSUM = "# `evsched fit` replaces this file only while it is unedited. Checksum: "
 _EXAMPLE_RANGES = {
@@ -26,7 +25,11 @@ _EXAMPLE_RANGES = {
     "stay_h": (0, 24 * MAX_DAYS),
     "min_kw": (MIN_RATE_KW, MAX_RATE_KW),
     "max_kw": (MIN_RATE_KW, MAX_RATE_KW),
+    "stated_stay_h": (0, 24 * MAX_DAYS),
 }
+# The columns of an example in each version. A model is written in the lowest version that holds it, so that
+# an earlier release opens it if it can do so without loss.
+_COLUMNS = {1: list(_EXAMPLE_RANGES)[:5], 2: list(_EXAMPLE_RANGES)}
 
 
 class _Day(BaseModel):
@@ -34,7 +37,7 @@ class _Day(BaseModel):
 
     arrivals: Annotated[list[float], Field(min_length=24, max_length=24)]
     day_factors: list[float]
-    examples: list[Annotated[list[float], Field(min_length=5, max_length=5)]]
+    examples: list[list[float]]
 
 
 class _DemandFile(BaseModel):
@@ -58,14 +61,18 @@ def read_demand(path: Path | str) -> FittedDemand:
     days = [file.weekday, file.weekend]
     for day, kind in zip(days, DAY_KINDS, strict=True):
         _check_arrivals(day, kind, document)
-    examples = [_checked_examples(day, kind, document) for day, kind in zip(days, DAY_KINDS, strict=True)]
+        _check_row_lengths(day, kind, file.version, document)
+    columns = _COLUMNS[file.version]
+    examples = [
+        _checked_examples(day, kind, columns, document) for day, kind in zip(days, DAY_KINDS, strict=True)
+    ]
     with located(path):
         return FittedDemand(
             arrivals=np.array([day.arrivals for day in days]),
             day_factors=(np.array(file.weekday.day_factors), np.array(file.weekend.day_factors)),
             weekend=np.repeat([False, True], [len(rows) for rows in examples]),
             spread=file.spread,
-            **dict(zip(_EXAMPLE_RANGES, np.concatenate(examples).T.copy(), strict=True)),
+            **dict(zip(columns, np.concatenate(examples).T.copy(), strict=True)),
         )
 
 
@@ -88,8 +95,9 @@ def is_unedited_model(path: Path) -> bool:
 
 
 def _file_text(demand: FittedDemand, description: str, path: Path) -> str:
-    examples = np.column_stack([getattr(demand, column) for column in _EXAMPLE_RANGES])
-    head = {"format": FORMAT, "version": VERSION, "description": description, "spread": demand.spread}
+    version = 1 if demand.stated_stay_h is None else 2
+    examples = np.column_stack([getattr(demand, column) for column in _COLUMNS[version]])
+    head = {"format": FORMAT, "version": version, "description": description, "spread": demand.spread}
     days = {
         kind: {
             "arrivals": demand.arrivals[row].tolist(),
@@ -106,7 +114,7 @@ def _file_text(demand: FittedDemand, description: str, path: Path) -> str:
         lines += [f"  arrivals: {day['arrivals']}", "  # How busy a day can be; each day draws one of these."]
         lines += [
             f"  day_factors: {day['day_factors']}",
-            f"  # Sessions to copy: {', '.join(_EXAMPLE_RANGES)}.",
+            f"  # Sessions to copy: {', '.join(_COLUMNS[version])}.",
         ]
         lines += ["  examples:" if day["examples"] else "  examples: []"]
         lines += [f"    - {example}" for example in day["examples"]]
@@ -119,10 +127,10 @@ def _require_version(document: Document) -> None:
     top = {key.casefold(): value for key, value in document.data.items()}
     if str(top.get("format")).casefold() != FORMAT:
         raise InputError(f"{document.path}: not a demand model; make one from sessions with `evsched fit`.")
-    if str(top.get("version")) != str(VERSION):
+    if str(top.get("version")) not in map(str, _COLUMNS):
         raise InputError(
-            f"{document.place('version')}: version is {top.get('version')!r}, and this evsched reads version "
-            f"{VERSION}; upgrade evsched, or fit the model again."
+            f"{document.place('version')}: version is {top.get('version')!r}, and this evsched reads "
+            f"versions 1 to {max(_COLUMNS)}; upgrade evsched, or fit the model again."
         )
 
 
@@ -137,15 +145,27 @@ def _check_arrivals(day: _Day, kind: str, document: Document) -> None:
             raise InputError("day_factors has no number above 0; give [1] for days that are all alike.")
 
 
-def _checked_examples(day: _Day, kind: str, document: Document) -> Floats:
+def _check_row_lengths(day: _Day, kind: str, version: int, document: Document) -> None:
+    columns = _COLUMNS[version]
+    row = next((row for row, example in enumerate(day.examples) if len(example) != len(columns)), None)
+    if row is not None:
+        raise InputError(
+            f"{document.place(kind, 'examples', row)}: item {row + 1} of examples has "
+            f"{len(day.examples[row])} numbers, and version {version} takes {len(columns)}; "
+            f"give {', '.join(columns)}."
+        )
+
+
+def _checked_examples(day: _Day, kind: str, columns: list[str], document: Document) -> Floats:
     """A day's examples as an array with a row for each. The first invalid one raises InputError."""
-    examples = np.array(day.examples, dtype=np.float64).reshape(-1, len(_EXAMPLE_RANGES))
-    lowest, highest = np.array(list(_EXAMPLE_RANGES.values())).T
-    valid = ((examples >= lowest) & (examples <= highest)).all(axis=1) & (examples[:, -2] <= examples[:, -1])
+    examples = np.array(day.examples, dtype=np.float64).reshape(-1, len(columns))
+    lowest, highest = np.array([_EXAMPLE_RANGES[column] for column in columns]).T
+    min_kw, max_kw = (examples[:, columns.index(rate)] for rate in ("min_kw", "max_kw"))
+    valid = ((examples >= lowest) & (examples <= highest)).all(axis=1) & (min_kw <= max_kw)
     if valid.all():
         return examples
     row = int(np.flatnonzero(~valid)[0])
-    example = dict(zip(_EXAMPLE_RANGES, day.examples[row], strict=True))
+    example = dict(zip(columns, day.examples[row], strict=True))
     with located(document.place(kind, "examples", row)):
         for column, value in example.items():
             require_range(column, value, *_EXAMPLE_RANGES[column])

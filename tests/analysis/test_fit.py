@@ -1,19 +1,28 @@
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from evsched.analysis.fit import MAX_EXAMPLES, fit_demand, history_of
+from evsched.analysis.fit import MAX_EXAMPLES, describe_fit, fit_demand, history_of
 from evsched.analysis.fit_holdout import compare_on, split
+from evsched.analysis.site_metrics import measure_site
+from evsched.engine.simulate import simulate
 from evsched.model.demand.sessions import Origin, Sessions
 from evsched.model.errors import Caution, InputError
 from evsched.model.scenario import Scenario
+from evsched.model.strategies.names import parse_strategy
 from evsched.model.supply.grid import Grid, Node
 from evsched.model.units import DAY_S, HOUR_S
 from evsched.readers.bundled import thesis_solar
+from evsched.readers.sessions import read_sessions
+from evsched.runner.keys import content_hash
 
 pytestmark = pytest.mark.filterwarnings("ignore:only .* sessions")
 
+STATED = Path(__file__).parents[3] / "shared" / "real" / "stated"
 MONDAY = Origin(date(2024, 1, 1))
 
 # hour, kWh, stay in hours, max_kw
@@ -33,6 +42,12 @@ def log(cars, origin=MONDAY):
 def office(days, scale=1):
     weekday, weekend = [COMMUTER] * 6 + [VISITOR] * 3, [SHOPPER] * 2
     return [(day, car) for day in days for car in scale * (weekday if day % 7 < 5 else weekend)]
+
+
+def misstated(sessions):
+    """Commuters say 6 hours and stay 9, visitors say 3 and stay 1, and shoppers are right."""
+    stated_h = np.select([sessions.max_kw == 3.7, sessions.max_kw == 11], [6, 3], 2)
+    return replace(sessions, due_s=sessions.arrival_s + stated_h * HOUR_S, leave_s=sessions.due_s)
 
 
 def cars_of(demand, **keys):
@@ -159,3 +174,70 @@ def test_the_held_out_days_never_reach_the_model():
     table = compare_on(held_out, earlier)
     assert table.loc["cars on a weekday", ["held out", "fitted"]].tolist() == pytest.approx([18, 9], rel=0.05)
     assert table.loc["error in uncontrolled load by hour, %", "earlier days"] == pytest.approx(50)
+
+
+def test_statements_change_nothing_but_the_due_times():
+    sessions = log(office(range(28)))
+    truthful = cars_of(fit_demand(history_of(sessions)), daily_arrivals=70)
+    cars = cars_of(fit_demand(history_of(misstated(sessions))), daily_arrivals=70)
+    np.testing.assert_equal((cars.leave_s, cars.energy_kwh), (truthful.due_s, truthful.energy_kwh))
+    stated_over_real = (cars.due_s - cars.arrival_s) / (cars.leave_s - cars.arrival_s)
+    assert stated_over_real[cars.max_kw == 3.7] == pytest.approx(6 / 9)
+    assert stated_over_real[cars.max_kw == 11] == pytest.approx(3)
+    assert set(stated_over_real[cars.max_kw == 22]) == {1}
+
+
+def test_drivers_who_are_all_right_give_a_model_without_statements():
+    sessions = log(office(range(14)))
+    history = history_of(replace(sessions, leave_s=sessions.due_s))
+    assert content_hash(fit_demand(history)) == content_hash(fit_demand(history_of(sessions)))
+    assert describe_fit(history, fit_demand(history)) == (
+        "98 sessions on 14 days: 9.0 cars on a weekday and 2.0 on a weekend day, so daily_arrivals is 7.0."
+    )
+
+
+def test_the_description_says_how_far_the_statements_are_off():
+    # Of a week's 49 cars, 15 leave 2 hours early and 30 leave 3 hours late.
+    history = history_of(misstated(log(office(range(14)))))
+    assert describe_fit(history, fit_demand(history)).splitlines()[1] == (
+        "31% of the drivers leave earlier than they said and 61% later, by more than 15 minutes. "
+        "The median error is 180 min."
+    )
+
+
+def test_the_holdout_covers_the_statements_only_if_there_are_any():
+    sessions = log(office(range(70), scale=3))
+    plain, table = (compare_on(*split(history_of(each))[::-1]) for each in (sessions, misstated(sessions)))
+    np.testing.assert_equal(table.loc[plain.index, "fitted"].to_numpy(), plain["fitted"].to_numpy())
+    added = table.drop(plain.index)
+    assert added["held out"].tolist() == pytest.approx([100 * 15 / 49, 100 * 30 / 49, 3, 0])
+    assert added["fitted"].tolist()[:3] == pytest.approx(added["held out"].tolist()[:3], rel=0.05)
+    assert added.loc["cars that leave earlier than stated, %", "naive"] > 33
+
+
+def test_the_holdout_shows_drivers_who_have_stopped_misstating():
+    sessions = misstated(log(office(range(70))))
+    due_s = np.where(sessions.arrival_s < 49 * DAY_S, sessions.due_s, sessions.leave_s)
+    earlier, held_out = split(history_of(replace(sessions, due_s=due_s)))
+    distances = compare_on(held_out, earlier).loc["KS distance of real less stated stay"]
+    assert distances[["fitted", "earlier days"]].tolist() == pytest.approx([30 / 49] * 2, rel=0.05)
+
+
+def pct_missing(demand, cable_kw, **keys):
+    grid = Grid("site", (Node("P", "root", cable_kw, 200, 1),))
+    world = Scenario("test", grid, demand, thesis_solar(), pause=True, drivers="leave", **keys).world(1)
+    return measure_site(world, simulate(world, parse_strategy("P-EDD"), 1))["pct_missing"]
+
+
+@pytest.mark.skipif(not STATED.is_dir(), reason="the published logs are not here")
+@pytest.mark.parametrize(("site", "cable_kw"), [("jpl", 80), ("caltech", 25)])
+def test_drawn_drivers_are_as_wrong_as_real_ones_and_it_costs_as_much(site, cable_kw):
+    sessions = read_sessions(STATED / f"{site}-2019-05.csv")
+    demand = fit_demand(history_of(sessions, first_weekday=2))
+    year = {"daily_arrivals": demand.daily_arrivals, "days": 364}
+    cars = cars_of(demand, **year)
+    assert stats.ks_2samp(cars.leave_s - cars.due_s, sessions.leave_s - sessions.due_s).statistic < 0.03
+    real_loss = pct_missing(sessions, cable_kw) - pct_missing(sessions, cable_kw, due_error_s=0)
+    drawn_loss = pct_missing(demand, cable_kw, **year) - pct_missing(demand, cable_kw, due_error_s=0, **year)
+    assert real_loss > 3
+    assert drawn_loss == pytest.approx(real_loss, rel=0.3)

@@ -5,9 +5,11 @@ import numpy as np
 import pytest
 
 from evsched.model.errors import InputError
-from evsched.readers.demand import read_demand, write_demand
+from evsched.readers.demand import is_unedited_model, read_demand, write_demand
+from evsched.runner.keys import content_hash
 
 VERSION_1 = Path(__file__).parents[1] / "data" / "demand-v1.yaml"
+VERSION_2 = VERSION_1.with_name("demand-v2.yaml")
 
 
 def test_a_file_of_version_1_opens():
@@ -20,10 +22,35 @@ def test_a_file_of_version_1_opens():
     assert [column[2] for column in columns] == [13.1, 6.25, 2, 1.4, 3.7]
 
 
+def test_a_model_of_version_1_has_the_key_and_the_draws_that_it_had_in_0_1_0():
+    demand = read_demand(VERSION_1)
+    assert content_hash(demand) == "4ae30b79b9d1865787a32acf36b9bf20304b358a84d6718020ff7e6136888f91"
+    needs = demand.draw(np.array([8.0, 13, 131]) * 3600, None, np.random.default_rng(1))
+    assert needs.stay_s == pytest.approx(
+        [8142.644761535057, 7599.847948582977, 10130.076400963573], rel=1e-14
+    )
+    assert needs.stated_stay_s is None
+
+
+def test_a_file_of_version_2_adds_the_stated_stays_which_count_in_the_key():
+    demand = read_demand(VERSION_2)
+    assert demand.stated_stay_h.tolist() == [8, 8.5, 4, 0]
+    without = replace(demand, stated_stay_h=None)
+    assert content_hash(demand) != content_hash(without) == content_hash(read_demand(VERSION_1))
+
+
+@pytest.mark.parametrize(("file", "version"), [(VERSION_1, 1), (VERSION_2, 2)])
+def test_a_model_is_written_in_the_lowest_version_that_holds_it(tmp_path, file, version):
+    write_demand(read_demand(file), "A small office.", tmp_path / "model.yaml")
+    assert (tmp_path / "model.yaml").read_text().splitlines()[1] == f"version: {version}"
+    assert is_unedited_model(tmp_path / "model.yaml")
+
+
+@pytest.mark.parametrize("file", [VERSION_1, VERSION_2])
 @pytest.mark.parametrize("name", ["model.yaml", "model.json"])
 @pytest.mark.parametrize("weekend", [[False, False, False, True], [False] * 4])
-def test_what_is_written_is_read_back(tmp_path, name, weekend):
-    demand = read_demand(VERSION_1)
+def test_what_is_written_is_read_back(tmp_path, file, name, weekend):
+    demand = read_demand(file)
     demand = replace(demand, weekend=np.array(weekend), arrivals=demand.arrivals * 1e-6)
     write_demand(demand, "a: 'site'\n# with a remark", tmp_path / name)
     np.testing.assert_equal(asdict(read_demand(tmp_path / name)), asdict(demand))
@@ -32,7 +59,8 @@ def test_what_is_written_is_read_back(tmp_path, name, weekend):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version: 1", "version: 2\nnovelty: 1", "line 3: version is 2.*upgrade evsched"),
+        ("version: 1", "version: 3\nnovelty: 1", "line 3: version is 3.*upgrade evsched"),
+        ("version: 1", "version: 2", "line 10: .* has 5 numbers, and version 2 takes 6; .*stated_stay_h"),
         ("format: evsched demand model", "name: grid", "not a demand model"),
         ("spread: 0.05", "spread: -1", "line 5: spread is -1"),
         ("2.5, 6, 1.5", "2.5, 6", "line 7: arrivals is a list; it should have at least 24 items"),
@@ -46,6 +74,20 @@ def test_what_is_written_is_read_back(tmp_path, name, weekend):
 )
 def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
     (tmp_path / "model.yaml").write_text(VERSION_1.read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        read_demand(tmp_path / "model.yaml")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("version: 2", "version: 1", "line 10: .* has 6 numbers, and version 1 takes 5"),
+        ("3.7, 4.0", "3.7, -4.0", "line 12: stated_stay_h is -4"),
+        ("1.4, 3.7", "3.7, 1.4", "line 12: min_kw 3.7 is above max_kw 1.4"),
+    ],
+)
+def test_a_fault_in_version_2_is_named_with_its_line(tmp_path, old, new, message):
+    (tmp_path / "model.yaml").write_text(VERSION_2.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         read_demand(tmp_path / "model.yaml")
 

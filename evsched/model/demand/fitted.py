@@ -4,13 +4,14 @@ A drawn car copies a session that arrived at about the same hour on the same kin
 rates and hour depend on each other as they did in the log, whatever shape that dependence has.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from evsched.model.demand.synthetic import Needs
 from evsched.model.errors import InputError
+from evsched.model.optional import OPTIONAL
 from evsched.model.units import HOUR_S, Bools, Floats, Ints
 
 DAY_KINDS = ("weekday", "weekend")
@@ -28,6 +29,9 @@ class FittedDemand:
     arrivals are multiplied by one of the `day_factors` for its kind, since busy days decide delay. The other
     arrays describe the example sessions. A copy's energy and stay are multiplied by one factor, whose
     logarithm has the standard deviation `spread`, so that a short log still gives varied cars.
+
+    `stay_h` is the real stay, and `stated_stay_h` the one that the driver gave, if they ever differ. The
+    factor applies to both, so a copy is wrong in the same direction and proportion as its example.
     """
 
     arrivals: Floats
@@ -39,6 +43,7 @@ class FittedDemand:
     min_kw: Floats
     max_kw: Floats
     spread: float = 0.05
+    stated_stay_h: Floats | None = field(default=None, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         if not (self.arrivals.sum() > 0 and len(self.hour)):
@@ -77,7 +82,9 @@ class FittedDemand:
         min_kw, max_kw = self.min_kw[example], self.max_kw[example]
         if fixed_kw is not None:
             min_kw = max_kw = np.full(len(pool), float(fixed_kw))
-        return Needs(energy_kwh, self.stay_h[example] * factor * HOUR_S, min_kw, max_kw)
+        stay_s = self.stay_h[example] * factor * HOUR_S
+        stated_stay_s = None if self.stated_stay_h is None else self.stated_stay_h[example] * factor * HOUR_S
+        return Needs(energy_kwh, stay_s, min_kw, max_kw, stated_stay_s)
 
     @cached_property
     def _pools(self) -> tuple[Ints, Ints]:
