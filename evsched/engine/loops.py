@@ -71,7 +71,8 @@ def _next_to_update(site: Site, scheduler: Scheduler, first: int) -> range:
 @kernel
 def _set_rates(site: Site, scheduler: Scheduler, feeder: int) -> None:
     branch, queue = site.feeders[feeder], cars_of(scheduler, feeder)
-    count = run_held(site.nodes, scheduler, branch, queue)
+    charging = site.active[branch.active_from : branch.active_to]
+    count = run_held(site.nodes, scheduler, branch, charging)
     if scheduler.settings.scheme == PARALLEL:
         count = share_out(site.nodes, scheduler, branch, queue, count)
     elif scheduler.settings.scheme == EQUAL:
@@ -79,7 +80,7 @@ def _set_rates(site: Site, scheduler: Scheduler, feeder: int) -> None:
     else:
         count = ignore_limits(scheduler, queue)
     if site.terms.pause:
-        for number in site.active[branch.active_from : branch.active_to]:
+        for number in charging:
             if not scheduler.shares[number].running:
                 pause(site, number)
     drop_orders(branch)

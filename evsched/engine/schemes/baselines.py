@@ -19,10 +19,19 @@ def share_equally(
     """Start every car whose lowest rate fits, then level the rates. Returns how many cars are running."""
     offer_lowest_rates(nodes, scheduler, feeder, count)
     for number in order:
-        job, share = scheduler.jobs[number], scheduler.shares[number]
-        if not share.running and starting_rate(nodes, scheduler, feeder, job) > 0:
+        room = min(scheduler.slack[feeder.head], scheduler.firm_slack[feeder.head])
+        if room < scheduler.settings.lowest:
+            break
+        job = scheduler.jobs[number]
+        if (
+            room >= job.low
+            and not scheduler.shares[number].running
+            and starting_rate(nodes, scheduler, feeder, job) > 0
+        ):
             take(nodes, scheduler.slack, job.park, job.low)
             count = start_running(nodes, scheduler, number, count)
+    for number in scheduler.running[:count]:
+        job, share = scheduler.jobs[number], scheduler.shares[number]
         share.offer, share.assured = job.high, job.low
     _level(nodes, scheduler, feeder, scheduler.running[:count])
     return count

@@ -31,10 +31,17 @@ def build_scheduler(site: Site, grid: Grid, strategy: Strategy) -> Scheduler:
         jobs=allocate(state.Job, cars),
         shares=allocate(state.Share, cars),
         queues=allocate(
-            state.Queue, len(begin), begin=begin, end=begin, keys_end=begin, capacity_end=[*begin[1:], slots]
+            state.Queue,
+            len(begin),
+            begin=begin,
+            end=begin,
+            sorted_end=begin,
+            ranked_end=begin,
+            capacity_end=[*begin[1:], slots],
         ),
         orders=zeros((2, slots), np.uint32),
         keys=zeros((2, slots)),
+        ranked=zeros(slots),
         running=zeros(slots, np.uint32),
         chosen=zeros(slots, np.uint32),
         backlogs=allocate(state.Backlog, nodes),
@@ -74,6 +81,9 @@ def build_profile(site: Site, grid: Grid, room: int) -> Profile:
 
 def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
     rules = [RULES.get(name) for name in (strategy.rule or "FCFS", *strategy.second_rules)]
+    fixed_order = rules[0] is not None and rules[0].static and not strategy.started_first
+    # An update is then sure to change nothing on a feeder where nothing happened.
+    is_steady = fixed_order and not makes_plans(strategy) and not len(site.batteries)
     settings: Settings = single(
         Settings,
         scheme=_scheme(strategy),
@@ -81,7 +91,8 @@ def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
         surveys=any(rule is None or rule.congestion for rule in rules),
         refill=strategy.refill,
         started_first=strategy.started_first,
-        local=strategy.per_feeder or (_is_steady(strategy) and not len(site.batteries)),
+        fixed_order=fixed_order,
+        local=strategy.per_feeder or is_steady,
         lineage=grid.adjacency == "lineage",
         interval_based=strategy.ib_percent is not None,
         ib_share=(strategy.ib_percent or 0) / 100,
@@ -105,10 +116,3 @@ def _scheme(strategy: Strategy) -> int:
         "EQUAL": state.EQUAL,
         "UNCONTROLLED": state.UNCONTROLLED,
     }[strategy.scheme]
-
-
-def _is_steady(strategy: Strategy) -> bool:
-    """Whether an update is sure to change nothing on a feeder where nothing happened, and no battery is."""
-    rule = RULES.get(strategy.rule or "FCFS")
-    in_fixed_order = rule is not None and rule.static and not strategy.started_first
-    return in_fixed_order and not makes_plans(strategy)

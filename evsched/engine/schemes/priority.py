@@ -6,7 +6,7 @@ import numpy as np
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import KWH, Array, Numbers
-from evsched.engine.schemes.state import Queue, Scheduler
+from evsched.engine.schemes.state import FIRST, Queue, Scheduler
 from evsched.engine.site.state import Site, Stay
 from evsched.model.strategies.rules import RULES, Car
 from evsched.model.strategies.strategy import Strategy
@@ -69,7 +69,8 @@ def key_of(site: Site, scheduler: Scheduler, number: int, rule: int, user_key: K
 def sort_queue(site: Site, scheduler: Scheduler, queue: Queue, row: int, rule: int, user_key: KeyOf) -> None:
     """Put one of a queue's two orders right. Ties go to the earlier arrival, which has the lower number."""
     order, keys = scheduler.orders[row][queue.begin : queue.end], scheduler.keys[row][queue.begin : queue.end]
-    for slot in range(len(order)):
+    in_place = queue.sorted_end - queue.begin if row == FIRST and scheduler.settings.fixed_order else 0
+    for slot in range(in_place, len(order)):
         _insert(order, keys, slot, key_of(site, scheduler, order[slot], rule, user_key))
     if scheduler.settings.started_first:
         _move_started_forward(site.stays, order)

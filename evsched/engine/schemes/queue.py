@@ -45,7 +45,8 @@ def needs_update(site: Site, scheduler: Scheduler, feeder: int) -> bool:
 def refresh(site: Site, scheduler: Scheduler, feeder: int, user_key: KeyOf) -> None:
     """Begin an update: bring the feeder's queue up to date, and put it in the order of the first rule."""
     branch, queue = site.feeders[feeder], scheduler.queues[feeder]
-    carry_out(site, branch)
+    if scheduler.settings.scheme >= PARALLEL_PLAN:
+        carry_out(site, branch)
     if queue.end - queue.begin > branch.unfinished:
         _drop_finished(site.stays, scheduler, queue)
     for number in site.active[branch.active_from : branch.active_to]:
@@ -55,7 +56,11 @@ def refresh(site: Site, scheduler: Scheduler, feeder: int, user_key: KeyOf) -> N
     if scheduler.settings.surveys:
         survey(site, scheduler, feeder)
     sort_queue(site, scheduler, queue, FIRST, scheduler.rules[0], user_key)
-    queue.keys_end, queue.stale = queue.end, False
+    queue.sorted_end, queue.stale = queue.end, False
+    if scheduler.settings.interval_based:
+        queue.ranked_end = queue.end
+        for slot in range(queue.begin, queue.end):
+            scheduler.ranked[slot] = scheduler.keys[FIRST][slot]
     site.clock.work += queue.end - queue.begin
 
 
@@ -99,13 +104,20 @@ def _append(stays: Array[Stay], scheduler: Scheduler, queue: Queue, number: int)
 
 @kernel
 def _drop_finished(stays: Array[Stay], scheduler: Scheduler, queue: Queue) -> None:
-    kept = 0
+    kept, unsorted = 0, 0
+    for number in scheduler.orders[FIRST][queue.sorted_end : queue.end]:
+        unsorted += not stays[number].over
     for row in range(2 if scheduler.settings.searches else 1):
-        order, kept = scheduler.orders[row][queue.begin : queue.end], 0
-        for number in order:
-            order[kept] = number
-            kept += not stays[number].over
+        order, keys = (
+            scheduler.orders[row][queue.begin : queue.end],
+            scheduler.keys[row][queue.begin : queue.end],
+        )
+        kept = 0
+        for slot in range(len(order)):
+            order[kept], keys[kept] = order[slot], keys[slot]
+            kept += not stays[order[slot]].over
     queue.end = queue.begin + kept
+    queue.sorted_end = queue.end - unsorted
 
 
 @inlined
@@ -115,7 +127,7 @@ def _is_urgent(site: Site, scheduler: Scheduler, number: int, user_key: KeyOf) -
     own = site.nodes[scheduler.jobs[number].park].feeder
     keys, not_above = 0, 0
     for queue in scheduler.queues[own : own + 1] if scheduler.settings.local else scheduler.queues:
-        for other in scheduler.keys[FIRST][queue.begin : queue.keys_end]:
+        for other in scheduler.ranked[queue.begin : queue.ranked_end]:
             keys += 1
             not_above += other <= key
     return not_above <= scheduler.settings.ib_share * keys + 1e-9

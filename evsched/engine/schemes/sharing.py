@@ -13,12 +13,12 @@ from evsched.engine.site.state import Feeder, Node
 
 
 @inlined
-def run_held(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, order: Numbers) -> int:
-    """List the cars that may not be paused as running, and return how many they are."""
+def run_held(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, cars: Numbers) -> int:
+    """Of these cars, list as running only those that may not be paused. Returns how many they are."""
     for number in range(feeder.head, nodes[feeder.head].end):
         scheduler.firm_slack[number] = nodes[number].firm
     count = 0
-    for number in order:
+    for number in cars:
         scheduler.shares[number].running = False
         if scheduler.jobs[number].held:
             count = start_running(nodes, scheduler, number, count)

@@ -22,6 +22,7 @@ class Settings(Record):
     surveys: bool  # a rule reads the congestion
     refill: bool
     started_first: bool
+    fixed_order: bool  # two cars never swap places under the first rule
     local: bool  # an event updates only its own feeder
     lineage: bool  # parks are adjacent only if one is above the other
     interval_based: bool
@@ -61,7 +62,8 @@ class Queue(Record):
 
     begin: int
     end: int
-    keys_end: int  # where it ended at the last update
+    sorted_end: int  # the cars up to here were there at the last update
+    ranked_end: int  # its range of `Scheduler.ranked` ends here
     capacity_end: int
     occupancy: float
     stale: bool  # a new car calls for an update
@@ -92,6 +94,7 @@ class Scheduler(NamedTuple):
     queues: Array[Queue]
     orders: Array[Numbers]  # each feeder's queue, by the first rule and by the second
     keys: Array[Array[float]]
+    ranked: Array[float]  # the keys of the last update, for interval-based strategies
     running: Numbers  # scratch space
     chosen: Numbers  # more of it
     backlogs: Array[Backlog]

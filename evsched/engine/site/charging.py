@@ -33,7 +33,7 @@ def leave_unfilled(site: Site, number: int) -> None:
     feeder = site.feeders[site.nodes[site.stays[number].park].feeder]
     carry_out(site, feeder)
     _unplug(site, number, site.clock.now)
-    carry_out(site, feeder)
+    carry_out(site, feeder)  # which takes it off the active cars
     feeder.disturbed = True
 
 
@@ -90,7 +90,7 @@ def _activate(site: Site, feeder: Feeder, number: int) -> None:
     feeder.next_full_s = lesser(feeder.next_full_s, site.stays[number].full_s)
 
 
-@kernel
+@inlined
 def set_rate(site: Site, number: int, rate: float, time_s: float) -> None:
     """Change a car's rate at this time, and log that."""
     stay, clock = site.stays[number], site.clock
