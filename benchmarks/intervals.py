@@ -16,6 +16,7 @@ import pandas as pd
 from evsched.analysis import intervals
 from evsched.model.strategies.names import parse_strategy
 from evsched.model.units import Floats, Ints
+from evsched.outputs.tables import Tables
 from evsched.report.markup import as_markdown
 from evsched.report.sheet import Sheet
 from evsched.runner.execute import Execution, Task, execute
@@ -39,7 +40,7 @@ Bounds = tuple[Floats, Floats]
 def main(pool: int, out: Path, jobs: int | None) -> None:
     scenario = published_scenario("C2")
     tasks = [Task(scenario, parse_strategy(s), seed) for s, seed in product(STRATEGIES, range(1, pool + 1))]
-    runs = execute(tasks, Execution(out, jobs)).runs.pivot(index="seed", columns="strategy")
+    runs = Tables(execute(tasks, Execution(out, jobs))).runs.pivot(index="seed", columns="strategy")
     print(runs["mean_delay_s"].astype(float).agg(["mean", "median", "std", "max"]).round(1), end="\n\n")
     columns = [shares(runs, size) for size in SIZES]
     rows = [[name, *(f"{100 * column[name]:.1f}" for column in columns)] for name in columns[0]]

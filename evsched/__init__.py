@@ -1,4 +1,11 @@
-"""Simulate and compare charging strategies for electric cars on a constrained grid."""
+"""Simulate and compare charging strategies for electric cars on a constrained grid.
+
+Example:
+    import evsched
+
+    results = evsched.run(grid="grid3", strategies=["P-FCFS", "P-EDD"], seeds=10)
+    print(results)
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -6,16 +13,37 @@ from typing import TYPE_CHECKING
 from evsched.model.errors import Caution, InputError
 from evsched.version import __version__
 
-__all__ = ["Caution", "InputError", "Results", "__version__", "run"]
+__all__ = [
+    "Caution",
+    "DemandModel",
+    "ImportedLog",
+    "InputError",
+    "Results",
+    "__version__",
+    "fit",
+    "import_log",
+    "load",
+    "run",
+    "sweep",
+    "table",
+]
 
 if TYPE_CHECKING:
-    from evsched.api.studies import Results, run
+    from evsched.api.demand import ImportedLog, fit, import_log
+    from evsched.api.results import Results, load
+    from evsched.api.studies import run, sweep, table
+    from evsched.config.demand_model import DemandModel
 else:
+    # These bring in pandas, which `evsched --help` and the workers do without, so they load on first use.
+    _MODULES = {
+        **dict.fromkeys(("DemandModel", "ImportedLog", "fit", "import_log"), "demand"),
+        **dict.fromkeys(("Results", "load"), "results"),
+        **dict.fromkeys(("run", "sweep", "table"), "studies"),
+    }
 
     def __getattr__(name: str) -> object:
-        """These bring in pandas, which `evsched --help` and the workers do without."""
-        if name in ("Results", "run"):
-            return getattr(import_module("evsched.api.studies"), name)
+        if name in _MODULES:
+            return getattr(import_module(f"evsched.api.{_MODULES[name]}"), name)
         raise AttributeError(f"module 'evsched' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -8,8 +8,9 @@ import pytest
 
 import evsched
 from evsched.analysis import metrics
-from evsched.outputs.reader import Focus, read_folder
+from evsched.outputs.reader import read_folder
 from evsched.report.page.compose import compose
+from evsched.report.page.parts import Focus
 from tests.report.pages import Parsed, invoke
 from tests.running import SESSIONS_HEADER, TWO_CARS, quietly, write
 

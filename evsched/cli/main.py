@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from evsched.cli.printing import warn
 from evsched.cli.streams import outlast_readers
 from evsched.model.errors import Caution, InputError
 from evsched.version import __version__
@@ -48,17 +49,13 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("default", Caution)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = warn
             try:
                 return super().invoke(ctx)
             except InputError as error:
                 raise _BadInput(str(error)) from None
             except KeyboardInterrupt:
                 raise click.exceptions.Exit(130) from None
-
-
-def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
-    click.echo(f"Warning: {message}", err=True)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

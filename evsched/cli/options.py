@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from evsched.cli import completion
-from evsched.model.errors import InputError, located
+from evsched.model.errors import InputError, located, spelled
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -86,8 +86,8 @@ def default_out(config: str | None) -> Path:
     return path.parent if is_stored_config(path) else OUT / path.stem
 
 
-def scenario_changes(assignments: Sequence[str], **flags: object) -> dict[str, object]:
-    """The scenario keys that `scenario_options` were given."""
+def api_arguments(assignments: Sequence[str], **flags: Any) -> dict[str, Any]:
+    """The flags that were given and the keys after --set, as arguments of a function of the API."""
     changes = {key: value for key, value in flags.items() if value is not None}
     for assignment in assignments:
         with located(f"--set {assignment}"):
@@ -99,10 +99,12 @@ def scenario_changes(assignments: Sequence[str], **flags: object) -> dict[str, o
 
 def _assigned(assignment: str) -> tuple[str, object]:
     """Values stay text, which the scenario's keys convert to what they need."""
+    from evsched.config.scenario_keys import ScenarioConfig
+
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not (key and equals):
         raise InputError("write it as KEY=VALUE, such as days=14.")
-    key = key.casefold().replace("-", "_")
+    key = spelled("key", key.replace("-", "_"), ScenarioConfig.model_fields)
     if text.casefold() in ("", "null", "none"):
         return key, None
     return key, [part.strip() for part in text.strip("[]").split(",")] if key == "weekly_profile" else text

@@ -1,16 +1,24 @@
 """A config: which strategies to run in which scenarios, on which seeds."""
 
 import warnings
+from collections.abc import Mapping
+from functools import cached_property, partial
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
-from evsched.config.scenario_keys import FILE_KEYS, ScenarioConfig, find_input
+from evsched.config.inputs import described, find_input, plain
+from evsched.config.scenario_keys import ScenarioConfig
 from evsched.config.seeds import parse_seeds
-from evsched.model.errors import Caution, located
+from evsched.model.errors import Caution, InputError, located
+from evsched.model.strategies.names import parse_strategy
+from evsched.model.strategies.rules import UserRule
+from evsched.model.strategies.strategy import Strategy
 from evsched.readers.bundled import find_file
 from evsched.readers.documents import Document, read_yaml, validate
+from evsched.readers.user_rules import installed_rules, read_rule, require_distinct
 from evsched.version import __version__
 
 __all__ = ["Config", "ConfigFile", "RuleConfig", "ScenarioConfig", "StrategySpec", "load_config"]
@@ -59,10 +67,45 @@ class Config(BaseModel):
     sweep: dict[str, Any] | None = Field(default=None, description="What `evsched sweep` varies.")
 
     _document: Document | None = PrivateAttr(None)
+    _folder: Path = PrivateAttr(Path())
+
+    @property
+    def folder(self) -> Path:
+        """The folder that the config's paths start from."""
+        return self._folder
 
     def place(self, key: str, *within: str | int) -> str:
         """Where a value stands, for messages: the file and the line, or else the key."""
         return key if self._document is None else self._document.place(key, *within)
+
+    @cached_property
+    def user_rules(self) -> list[UserRule]:
+        """The config's own rules, and those of installed packages that have other names. Read once."""
+        own: list[UserRule] = []
+        for name, rule in self.rules.items():
+            with located(self.place("rules", name)):
+                own.append(read_rule(name, Path(rule.file), rule.function))
+                require_distinct(own)
+        taken = {rule.name.casefold() for rule in own}
+        return own + [rule for rule in installed_rules() if rule.name.casefold() not in taken]
+
+    def parsed_strategies(self) -> list[Strategy]:
+        """The strategies, each once. A baseline that is not among them goes first."""
+        rules, strategies = self.user_rules, []
+        for position, spec in enumerate(self.strategies):
+            with located(self.place("strategies", position)):
+                strategies.append(parse_strategy(spec, rules))
+        baseline = self.parsed_baseline()
+        if baseline is not None and baseline not in strategies:
+            strategies.insert(0, baseline)
+        return list(dict.fromkeys(strategies))
+
+    def parsed_baseline(self) -> Strategy | None:
+        if self.baseline is None:
+            return None
+        rules = self.user_rules
+        with located(self.place("baseline")):
+            return parse_strategy(self.baseline, rules)
 
 
 class ConfigFile(Config, ScenarioConfig):
@@ -71,42 +114,43 @@ class ConfigFile(Config, ScenarioConfig):
     model_config = ConfigDict(title="evsched config")
 
 
-def load_config(name_or_path: str | Path) -> Config:
-    """A config file, or the bundled config of this name. Its paths come back absolute."""
-    path = find_file("config", name_or_path)
-    document = read_yaml(path)
+def load_config(source: str | PathLike[str] | Mapping[str, Any]) -> Config:
+    """The config in a file, of a bundled name or in a dict. Its paths come back absolute."""
+    document, folder = _read(source)
     file = validate(ConfigFile, document)
     if file.version not in (None, __version__):
-        message = f"{path} was written by evsched {file.version}; with {__version__}, results may differ."
-        warnings.warn(message, Caution, stacklevel=1)
-    settings = {key: getattr(file, key) for key in Config.model_fields if key in file.model_fields_set}
-    resolved = {"scenarios": _scenarios(file, document), "rules": _rules(file, document)}
-    config = Config.model_validate(settings | resolved)
-    config._document = document
+        warnings.warn(
+            f"{document.path} was written by evsched {file.version}; with {__version__}, results may differ.",
+            Caution,
+            stacklevel=1,
+        )
+    shared = ScenarioConfig().updated(file.given(folder, document.place))
+    scenarios = tuple(
+        shared.updated(scenario.given(folder, partial(document.place, "scenarios", position)))
+        for position, scenario in enumerate(file.scenarios)
+    )
+    settings = {key: getattr(file, key) for key in Config.model_fields}
+    config = Config().model_copy(
+        update=settings | {"scenarios": scenarios, "rules": _rules(file, document, folder)}
+    )
+    config._document, config._folder = document, folder
     return config
 
 
-def _scenarios(file: ConfigFile, document: Document) -> list[ScenarioConfig]:
-    shared = ScenarioConfig().changed(_given_keys(file, document))
-    return [
-        shared.changed(_given_keys(scenario, document, "scenarios", position))
-        for position, scenario in enumerate(file.scenarios)
-    ]
+def _read(source: object) -> tuple[Document, Path]:
+    """The config's values, and the folder that its paths start from."""
+    if isinstance(source, Mapping):
+        return Document("config", plain(source)), Path()
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"config is {described(source)}; give a file, a bundled name or a dict.")
+    path = find_file("config", fspath(source))
+    return read_yaml(path), path.parent
 
 
-def _given_keys(scenario: ScenarioConfig, document: Document, *within: str | int) -> dict[str, Any]:
-    given = scenario.model_dump(include=set(ScenarioConfig.model_fields), exclude_unset=True)
-    for key in FILE_KEYS:
-        if given.get(key) is not None:
-            with located(document.place(*within, key)):
-                given[key] = find_input(key, given[key], Path(document.path).parent)
-    return given
-
-
-def _rules(file: ConfigFile, document: Document) -> dict[str, RuleConfig]:
+def _rules(file: ConfigFile, document: Document, folder: Path) -> dict[str, RuleConfig]:
     rules = {}
     for name, rule in file.rules.items():
         with located(document.place("rules", name)):
-            path = find_input("file", rule.file, Path(document.path).parent)
+            path = find_input("file", rule.file, folder)
         rules[name] = RuleConfig(file=str(path), function=rule.function)
     return rules

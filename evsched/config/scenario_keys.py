@@ -1,26 +1,33 @@
 """The keys that describe a scenario, in a config or after --set."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from datetime import date
-from os import PathLike, fspath
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WithJsonSchema,
+)
 
+from evsched.config.inputs import INPUTS, Source, checked, plain, stem_of, with_absolute_path
 from evsched.model.demand.arrivals import ARRIVAL_PROCESSES
-from evsched.model.errors import InputError, require_range, spelled
+from evsched.model.errors import InputError, located, require_range, spelled
 from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_PLACES, MAX_POWER_KW, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.world import POPULATIONS
-from evsched.readers.bundled import SEASONS, bundled, find_file
+from evsched.readers.bundled import SEASONS, bundled
 from evsched.readers.documents import Document, validate
 
 DEFAULT_GRID = "grid1"
 DEFAULT_DAILY_ARRIVALS = 1125
 DEFAULT_SEASON = "summer"
 MAX_SCALE = 1000
-
-FILE_KEYS = ("grid", "sessions", "demand", "solar")
 
 # Keys that cannot go with others. Given later, as a flag say, a key displaces these.
 RIVALS = {
@@ -55,18 +62,28 @@ def _day(value: object) -> date | None:
         raise InputError(f"solar_start is {value!r}; give a date such as 2024-06-03.") from None
 
 
+def _checked_input(value: object, info: ValidationInfo) -> object:
+    return checked(str(info.field_name), value)
+
+
 def _key(default: object, description: str, choices: Iterable[str] = ()) -> Any:
     return Field(default, description=description, examples=list(choices) or None)
+
+
+# The type of each key in INPUTS. An editor sees only the forms that YAML can hold.
+_Input = Annotated[
+    Source | None, BeforeValidator(_checked_input), WithJsonSchema({"type": ["string", "object", "null"]})
+]
 
 
 class ScenarioConfig(BaseModel):
     """A grid with its cars and its sun."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, title="Scenario")
+    model_config = ConfigDict(extra="forbid", frozen=True, title="Scenario", arbitrary_types_allowed=True)
 
     name: str | None = _key(None, "What the results call it; by default made from the grid and the demand.")
 
-    grid: str | None = _key(None, f"A bundled grid's name or a grid file; by default {DEFAULT_GRID}.")
+    grid: _Input = _key(None, f"A bundled grid's name or a grid file; by default {DEFAULT_GRID}.")
     cable_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(
         None, "In place of a grid: one car park on a cable of this rating."
     )
@@ -81,8 +98,8 @@ class ScenarioConfig(BaseModel):
         None, "Hang all feeders on one cable of this rating."
     )
 
-    sessions: str | None = _key(None, "A file of charging sessions, in place of synthetic cars.")
-    demand: str | None = _key(None, "A demand model from `evsched fit`, in place of the thesis's.")
+    sessions: _Input = _key(None, "A file of charging sessions, in place of synthetic cars.")
+    demand: _Input = _key(None, "A demand model from `evsched fit`, in place of the thesis's.")
     daily_arrivals: Annotated[float | None, _range(0, MAX_CARS)] = _key(
         None, f"Synthetic cars a day; by default {DEFAULT_DAILY_ARRIVALS}, or as many as `demand` has."
     )
@@ -97,7 +114,7 @@ class ScenarioConfig(BaseModel):
     season: Annotated[str | None, _choice(SEASONS)] = _key(
         None, "The season of the synthetic sun; by default summer.", SEASONS
     )
-    solar: str | None = _key(None, "A solar file, in place of the synthetic sun.")
+    solar: _Input = _key(None, "A solar file, in place of the synthetic sun.")
     solar_peak_kw: Annotated[float | None, _range(0.001, MAX_POWER_KW)] = _key(
         None, "The peak of the panels that a file of solar power describes."
     )
@@ -121,23 +138,31 @@ class ScenarioConfig(BaseModel):
         """What the results call this scenario."""
         if self.name:
             return self.name
-        grid = Path(self.grid or DEFAULT_GRID).stem if self.cable_kw is None else f"{self.cable_kw:g}kW"
-        cars = [Path(file).stem for file in (self.sessions, self.demand) if file]
+        grid = stem_of(self.grid or DEFAULT_GRID) if self.cable_kw is None else f"{self.cable_kw:g}kW"
+        cars = [stem_of(source) for source in (self.sessions, self.demand) if source]
         if self.daily_arrivals is not None or not cars:
             cars.append(f"{DEFAULT_DAILY_ARRIVALS if self.daily_arrivals is None else self.daily_arrivals:g}")
         return "-".join([grid, *cars])
 
     def changed(self, changes: Mapping[str, Any], source: str = "settings") -> Self:
-        """The scenario with other values, which displace their rivals. Paths become absolute."""
-        plain = {
-            key: fspath(value) if isinstance(value, PathLike) else value for key, value in changes.items()
-        }
-        given = validate(ScenarioConfig, Document(source, plain)).model_dump(exclude_unset=True)
-        present = {key for key, value in given.items() if value is not None}
-        for key in present.intersection(FILE_KEYS):
-            given[key] = str(find_input(key, given[key]))
+        """The scenario with other values, which are checked first. `source` names them in messages."""
+        return self.updated(validate(ScenarioConfig, Document(source, plain(changes))).given())
+
+    def updated(self, given: Mapping[str, Any]) -> Self:
+        """The scenario with checked values, which displace their rivals."""
+        present = [key for key, value in given.items() if value is not None]
         displaced = {rival: None for key in present for rival in RIVALS.get(key, ())}
-        return self.model_copy(update=displaced | given)
+        return self.model_copy(update={**displaced, **given})
+
+    def given(self, folder: Path = Path(), place: Callable[[str], str] | None = None) -> dict[str, Any]:
+        """The keys that were set, with files looked up from `folder`. `place` says where a key stands."""
+        keys = {
+            key: getattr(self, key) for key in ScenarioConfig.model_fields if key in self.model_fields_set
+        }
+        for key in [key for key in keys if key in INPUTS]:
+            with located(place(key)) if place else nullcontext():
+                keys[key] = with_absolute_path(key, keys[key], folder)
+        return keys
 
     def resolved(self) -> Self:
         """The same scenario with its name, its grid and the source of its cars and sun spelled out."""
@@ -148,14 +173,3 @@ class ScenarioConfig(BaseModel):
             "season": None if self.solar else DEFAULT_SEASON,
         }
         return self.model_copy(update={k: v for k, v in defaults.items() if getattr(self, k) in (None, "")})
-
-
-def find_input(key: str, name: str, folder: Path = Path()) -> Path:
-    """The absolute path of the file that a key names."""
-    try:
-        path = find_file("grid", name, folder) if key == "grid" else folder / Path(name).expanduser()
-        if path.is_file():
-            return path.absolute()
-    except (OSError, RuntimeError) as error:
-        raise InputError(f"{key}: cannot open {name!r:.200} ({error}); check the path.") from None
-    raise InputError(f"{key}: there is no file {str(path)!r}; check the path.")

@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import replace
 
+from evsched.config.inputs import InMemory, Source, data_or_path
 from evsched.config.scenario_keys import (
     DEFAULT_DAILY_ARRIVALS,
     DEFAULT_GRID,
@@ -33,6 +34,7 @@ _NEEDS = {
 
 
 def build_scenario(config: ScenarioConfig) -> Scenario:
+    """The scenario that these keys describe."""
     where = f"scenario {config.label!r}"
     with located(where):
         _require_consistent(config)
@@ -56,7 +58,7 @@ def build_scenario(config: ScenarioConfig) -> Scenario:
 
 
 def _require_consistent(config: ScenarioConfig) -> None:
-    given = config.model_dump(exclude_none=True)
+    given = [key for key, value in config if value is not None]
     for key, needed in _NEEDS.items():
         if key in given and needed not in given:
             scale = f", or change a grid with {key.removesuffix('_kw')}_scale" if needed == "cable_kw" else ""
@@ -74,7 +76,8 @@ def _require_consistent(config: ScenarioConfig) -> None:
 
 def _grid(config: ScenarioConfig) -> Grid:
     if config.cable_kw is None:
-        return read_grid(find_file("grid", config.grid) if config.grid else bundled("grid")[DEFAULT_GRID])
+        source = config.grid or str(bundled("grid")[DEFAULT_GRID])
+        return read_grid(source.data if isinstance(source, InMemory) else find_file("grid", source))
     places = MAX_PLACES if config.places is None else config.places
     return Grid(SITE, (Node(SITE, ROOT, config.cable_kw, places, share=1, solar_kw=config.solar_kw or 0),))
 
@@ -87,26 +90,35 @@ def _adjusted(grid: Grid, config: ScenarioConfig) -> Grid:
 def _demand(config: ScenarioConfig) -> tuple[Demand | Sessions, float | None]:
     """The source of the cars, and their number a day."""
     if config.sessions:
-        sessions = read_sessions(config.sessions)
+        sessions = read_sessions(data_or_path(config.sessions))
         if config.cable_kw is not None:  # whichever station a car went to, it is in the site's one park
             sessions = replace(sessions, park=[SITE] * len(sessions))
         return sessions, None
-    fitted = read_demand(config.demand) if config.demand else None
+    if isinstance(config.demand, InMemory):
+        fitted = config.demand.data.fitted
+    else:
+        fitted = read_demand(config.demand) if config.demand else None
     usual = fitted.daily_arrivals if fitted else DEFAULT_DAILY_ARRIVALS
     return fitted or thesis_demand(), usual if config.daily_arrivals is None else config.daily_arrivals
 
 
-def _solar(path: str, config: ScenarioConfig, scenario: Scenario) -> SolarSeries:
+def _solar(source: Source, config: ScenarioConfig, scenario: Scenario) -> SolarSeries:
     origin, span_s = None, scenario.window_s[1]
     if isinstance(scenario.demand, Sessions):
         origin, span_s = scenario.demand.origin, float(scenario.demand.due_s.max(initial=0))
     if config.solar_start is not None:
         if origin is not None:
-            raise InputError(f"{config.sessions}: these sessions begin on {origin.day}; drop solar_start.")
+            raise InputError(
+                f"scenario {scenario.name!r}: these sessions begin on {origin.day}; drop solar_start."
+            )
         origin = Origin(config.solar_start)
     if config.cable_kw is not None and config.solar_kw is None:
         message = f"scenario {scenario.name!r} has no panels for the solar file to shine on; give solar_kw."
         warnings.warn(message, Caution, stacklevel=1)
     return read_solar(
-        path, origin=origin, span_s=span_s, peak_kw=config.solar_peak_kw, timezone=config.solar_timezone
+        data_or_path(source),
+        origin=origin,
+        span_s=span_s,
+        peak_kw=config.solar_peak_kw,
+        timezone=config.solar_timezone,
     )[0]

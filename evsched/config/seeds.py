@@ -18,7 +18,7 @@ def parse_seeds(value: object) -> tuple[int, ...]:
         parts = [f"1-{value}"]
     elif isinstance(value, str):
         parts = value.strip().removesuffix(",").split(",")
-    elif isinstance(value, Iterable) and not isinstance(value, dict):
+    elif isinstance(value, Iterable) and not isinstance(value, dict | bytes):
         parts = (str(part) for part in value)  # type: ignore[assignment]
     else:
         raise _unreadable(value)

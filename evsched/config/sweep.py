@@ -11,7 +11,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, FiniteFloat, 
 from evsched.analysis.metrics import HEADLINE, METRICS
 from evsched.analysis.statistics import HIGHER_IS_BETTER
 from evsched.config.config import Config, ScenarioConfig
-from evsched.config.scenario_keys import FILE_KEYS, RIVALS, find_input
+from evsched.config.inputs import INPUTS, checked, with_absolute_path
+from evsched.config.scenario_keys import RIVALS
 from evsched.config.seeds import HIGHEST_SEED, MAX_SEEDS
 from evsched.config.sweep_values import is_number, read_values
 from evsched.model.errors import InputError, located, spelled
@@ -37,9 +38,8 @@ class Target(BaseModel):
 
     @model_validator(mode="after")
     def _require_one_of_each(self) -> Self:
-        if (self.smallest is None) == (self.largest is None) or (self.at_most is None) == (
-            self.at_least is None
-        ):
+        pairs = [(self.smallest, self.largest), (self.at_most, self.at_least)]
+        if any(pair.count(None) != 1 for pair in pairs):
             raise ValueError(
                 "a target needs one of smallest and largest, and one of at_most and at_least; write it as "
                 "{smallest: cable_scale, at_most: 60}."
@@ -99,24 +99,21 @@ class Sweep:
         return f"{'smallest' if target.smallest else 'largest'} {target.key} with {metric} {limit}"
 
 
-def read_sweep(
-    config: Config, folder: Path = Path(), trials: int | None = None, fixed: Collection[str] = ()
-) -> Sweep:
-    """Swept files are relative to `folder`. Flags have set `trials`, and the scenario keys in `fixed`."""
+def read_sweep(config: Config, trials: int | None = None, fixed: Collection[str] = ()) -> Sweep:
+    """The sweep of a config. Flags have set `trials`, and the scenario keys in `fixed`."""
     given = _spelled_keys(config)
     if trials is not None:
         given["trials"] = trials
     options = SweepOptions()
     for key in [key for key in given if key in SweepOptions.model_fields]:
-        checked = validate(SweepOptions, Document(config.place("sweep", key), {key: given[key]}))
-        options = options.model_copy(update={key: getattr(checked, key)})
+        valid = validate(SweepOptions, Document(config.place("sweep", key), {key: given[key]}))
+        options = options.model_copy(update={key: getattr(valid, key)})
     axes = {}
     for key in [key for key in given if key not in SweepOptions.model_fields]:
         with located(config.place("sweep", key)):
+            if key in INPUTS:
+                given[key] = _inputs(key, given[key], config.folder)
             axes[key] = read_values(key, given[key], searching=options.trials is not None)
-            if key in FILE_KEYS:
-                given[key] = [str(find_input(key, str(name), folder)) for name in axes[key]]
-                axes[key] = tuple(dict.fromkeys(given[key]))
     with located(config.place("sweep")):
         _require_usable(axes, fixed)
     if options.target:
@@ -125,13 +122,24 @@ def read_sweep(
     return Sweep(config.model_copy(update={"sweep": given}), axes, options)
 
 
+def _inputs(key: str, given: object, folder: Path) -> list[Any]:
+    """The swept values of an input key. Those in memory are told apart by their number."""
+    values = given if isinstance(given, list) else [given]
+    named = (
+        str(value) if is_number(value) and not INPUTS[key].is_literal(value) else value for value in values
+    )
+    return [
+        with_absolute_path(key, checked(key, value, f"{key}-{number}"), folder)
+        for number, value in enumerate(named, 1)
+    ]
+
+
 def _spelled_keys(config: Config) -> dict[str, Any]:
     given = {}
     for key, value in (config.sweep or {}).items():
         with located(config.place("sweep", key)):
-            given[spelled("key", folded(key), [*SETTINGS, *SweepOptions.model_fields, *SCENARIO_KEYS])] = (
-                value
-            )
+            name = spelled("key", folded(key), [*SETTINGS, *SweepOptions.model_fields, *SCENARIO_KEYS])
+        given[name] = value
     return given
 
 

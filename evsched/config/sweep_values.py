@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 import numpy as np
 
+from evsched.config.inputs import INPUTS
 from evsched.model.errors import InputError, require_range, spelled
 
 MAX_VALUES = 1_000
 
 _WHOLE_KEYS = ("max_failures", "places")
+_WANTED = {"weekly_profile": "lists of 7 numbers", "second_rule": "rules, with a cycle written as LSTU+EDD"}
 _LARGEST = 1e12
 # The values of a range that gives neither a step nor a count.
 _GRID_COUNT, _SEARCH_COUNT = 5, 101
@@ -25,11 +28,16 @@ def read_values(key: str, given: object, *, searching: bool = False) -> tuple[An
     if given is None or not 0 < len(values) <= MAX_VALUES:
         raise InputError(f"{key} needs 1 to {MAX_VALUES:,} values; give a list or a range with from and to.")
     for value in values:
-        if isinstance(value, dict | list) != (key == "weekly_profile" and value is not None):
-            wanted = "lists of 7 numbers" if key == "weekly_profile" else "plain values, or one range"
-            wanted = "rules, with a cycle written as LSTU+EDD" if key == "second_rule" else wanted
+        if not _fits(key, value):
+            wanted = _WANTED.get(key, "plain values, or one range")
             raise InputError(f"{key} has the value {value!r:.60}; give a list of {wanted}.")
     return tuple(value for position, value in enumerate(values) if value not in values[:position])
+
+
+def _fits(key: str, value: object) -> bool:
+    if value is None or key in INPUTS:
+        return True
+    return isinstance(value, list if key == "weekly_profile" else str | int | float | date)
 
 
 def is_number(value: object) -> bool:

@@ -1,5 +1,8 @@
-"""Folders whose tables lack the columns that say how far to trust them: the claims are worked out again."""
+"""Output folders of older releases: what their tables lack is worked out again."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,9 +12,12 @@ from evsched.analysis.hidden import ALL_EQUAL, TOO_FEW_SEEDS, misleads, remarks
 from evsched.analysis.intervals import FEW_SEEDS, Estimate, supported
 from evsched.analysis.metrics import PER_CAR_METRICS
 from evsched.analysis.statistics import KEYS, compare, summarise
-from evsched.report.wording import listed
-
-_ALWAYS_FULL = 0.95  # of its rating, on average
+from evsched.model.errors import InputError
+from evsched.model.strategies.names import parse_strategy, short_name
+from evsched.model.strategies.rules import UserRule
+from evsched.model.strategies.strategy import SETTINGS
+from evsched.readers.documents import read_yaml
+from evsched.readers.user_rules import installed_rules
 
 
 def renewed_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
@@ -22,18 +28,6 @@ def renewed_tables(tables: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     baselines = pairs["baseline"].unique()
     baseline = baselines[0] if len(baselines) == 1 and baselines[0] in set(runs["strategy"]) else None
     return tables | {"runs": runs, "summary": summarise(runs), "comparisons": compare(runs, baseline)}
-
-
-def suspected_overload(runs: pd.DataFrame, cables: pd.DataFrame) -> list[str]:
-    """Where the runs do not say whether a site was overloaded, a cable that was always full is the sign."""
-    feasible = cables[cables["strategy"].isin(runs.loc[runs["feasible"] == 1, "strategy"])]
-    full = feasible[(feasible["cable_kw"] > 0) & (feasible["mean_kw"] >= _ALWAYS_FULL * feasible["cable_kw"])]
-    if "excess_kwh_per_day" in runs or full.empty:
-        return []
-    return [
-        f"a cable was full nearly all the time ({listed(list(full['scenario'].unique()))}), so the demand "
-        "may be more than it can ever deliver, and the delay may depend on the number of days."
-    ]
 
 
 def renewed_estimates(rows: pd.DataFrame, summary: pd.DataFrame) -> pd.DataFrame:
@@ -70,3 +64,35 @@ def _renewed_entry(entry: dict[str, Any], seeds: int) -> dict[str, Any]:
         elif pair.get("p_value") == 0:
             renewed["against"] = pair | {"verdict": ALL_EQUAL}
     return renewed
+
+
+def with_listed_columns(points: pd.DataFrame, config_path: Path, swept: Sequence[str]) -> pd.DataFrame:
+    """A sweep.csv that does not say which scenario and strategy each point was made from, with a guess."""
+    strategies = _nearest_listed(config_path, list(points["strategy"].unique()), swept)
+    return points.assign(
+        listed_scenario=[_without_swept_values(row, swept) for row in points.to_dict("records")],
+        listed_strategy=points["strategy"].map(strategies),
+    )
+
+
+def _without_swept_values(row: dict[Any, Any], swept: Sequence[str]) -> str:
+    values = " ".join(f"{key}={row[key]}" for key in swept if key not in SETTINGS)
+    return str(row["scenario"]).removesuffix(values).strip()
+
+
+def _nearest_listed(config_path: Path, names: Sequence[str], swept: Sequence[str]) -> dict[str, str]:
+    """For each strategy, the listed one that it differs least from, swept settings aside."""
+    config: Any = read_yaml(config_path).data
+    rules = [*installed_rules(), *(UserRule(str(name), "", "", "") for name in config.get("rules", {}))]
+    families = {name: name for name in names}
+    with suppress(InputError):  # a rule that is no longer installed: each strategy then stands alone
+        specs = [*config.get("strategies", []), *filter(None, [config.get("baseline")])]
+        origins = [parse_strategy(spec, rules) for spec in specs]
+        for name in names if origins else ():
+            strategy = parse_strategy(name, rules)
+            differing = [
+                [key for key in SETTINGS if getattr(strategy, key) != getattr(o, key)] for o in origins
+            ]
+            distances = [len(set(keys).difference(swept)) for keys in differing]
+            families[name] = short_name(origins[distances.index(min(distances))])
+    return families

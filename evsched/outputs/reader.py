@@ -1,8 +1,9 @@
-"""An output folder, read back from its files alone."""
+"""The one reader of an output folder. It needs only the folder's CSV and JSON files."""
 
 import json
+import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,38 +12,20 @@ from pydantic import BaseModel, ValidationError
 
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
+from evsched.outputs.columns import COLUMNS, FINITE, TEXT
 from evsched.outputs.ledger import is_part_of_results
 from evsched.outputs.older import renewed_estimates, renewed_tables
-from evsched.readers.csv_files import read_csv
+from evsched.readers.csv_files import exact_floats, protect, read_csv, unprotect
+from evsched.readers.tables.resaved import as_written
+from evsched.runner.traces import TRACE_TABLES
 
 AGAIN = "write the folder again with the command that made it."
 
-_TEXT = (*KEYS, "baseline", "metric", "verdict", "node", "parent")
-_TABLE_TEXT = ("footnotes", "scheme", "rule", "second_rule", "modifiers")
-_ESTIMATE = ("mean_delay_s", "mean_delay_s_low", "mean_delay_s_high", "feasible", "seeds")
-_COLUMNS = {
-    "summary": (*_ESTIMATE, "p95_delay_s", "max_delay_s", "pct_delayed", "served", "non_served", "runtime_s"),
-    "runs": (
-        *("seed", "mean_delay_s", "max_delay_s", "served", "non_served", "feasible"),
-        *("window_start_s", "window_end_s", "end_s"),
-    ),
-    "comparisons": (
-        *("baseline", "metric", "verdict", "seeds", "difference", "difference_low", "difference_high"),
-        *("mean", "change_pct", "wins", "losses", "p_adjusted", "feasible", "baseline_feasible"),
-    ),
-    "cables": ("node", "parent", "cable_kw", "places", "solar_kw", "mean_kw", "peak_kw", "at_limit_s"),
-    "delays": ("delay_s", "pct_above"),
-    "bound": ("mean_delay_s", "mean_bound_s", "solved", "feasible"),
-}
+TRACE_FILES = tuple(f"{name}.csv" for name in TRACE_TABLES)
 
-
-@dataclass(frozen=True)
-class Focus:
-    """What the user wants drawn in detail. Empty leaves the choice to the report."""
-
-    scenarios: Sequence[str] = ()
-    strategies: Sequence[str] = ()
-    seed: int | None = None
+_SMALL_TABLES = ("summary", "runs", "comparisons", "cables", "delays", "bound")
+_JUDGED = ("cars", "charging")  # A bad cell in these is left to the audit, which names the car.
+_CHUNK_ROWS = 200_000
 
 
 @dataclass(frozen=True)
@@ -65,14 +48,13 @@ class Folder:
         return all(is_part_of_results(self.path / name) for name in names)
 
     def only(self, scenario: str) -> "Folder":
-        tables = {name: getattr(self, name) for name in _COLUMNS}
-        return Folder(
-            self.path, **{name: rows[rows["scenario"] == scenario] for name, rows in tables.items()}
-        )
+        tables = {name: getattr(self, name) for name in _SMALL_TABLES}
+        return replace(self, **{name: rows[rows["scenario"] == scenario] for name, rows in tables.items()})
 
     def estimates(self, name: str, *more: str, text: Collection[str] = ()) -> pd.DataFrame:
         """A file that has the summary's columns and `more`."""
-        rows = _read(self.path / name, (*_COLUMNS["summary"], *more), (*_TEXT, *_TABLE_TEXT, *text))
+        rows = read_table(self.path / name, "summary", more, text)
+        _require_mean_delays(rows, self.path / name)
         return rows if _is_current(rows) else renewed_estimates(rows, self.summary)
 
     def record(self, name: str, shape: type[BaseModel]) -> dict[str, Any]:
@@ -89,14 +71,14 @@ class Folder:
 
 
 def read_folder(path: Path) -> Folder:
-    _require_results(path)
+    """The folder with all its tables but the trace. Those of an older release are brought up to date."""
+    require_results(path)
     tables = {
-        name: _read(file, columns, _TEXT)
-        if is_part_of_results(file)
-        else pd.DataFrame(columns=[*KEYS, *columns])
-        for name, columns in _COLUMNS.items()
-        for file in [path / f"{name}.csv"]
+        name: read_table(file) if is_part_of_results(file) else pd.DataFrame(columns=COLUMNS[name])
+        for name, file in ((name, path / f"{name}.csv") for name in _SMALL_TABLES)
     }
+    for name in ("summary", "runs", "bound"):
+        _require_mean_delays(tables[name], path / f"{name}.csv")
     summed, run = (set(tables[name][KEYS].itertuples(index=False)) for name in ("summary", "runs"))
     if not summed or summed != run or len(summed) < len(tables["summary"]):
         raise InputError(f"{path}: summary.csv is empty or does not match runs.csv; {AGAIN}")
@@ -107,12 +89,13 @@ def _is_current(summary: pd.DataFrame) -> bool:
     return {"measured_seeds", "random", "excess_kwh_per_day", "queue_grows", "worst_delay_s"} <= set(summary)
 
 
-def _require_results(path: Path) -> None:
+def require_results(path: Path, needed: Sequence[str] = ("summary.csv", "runs.csv")) -> None:
+    """Refuse anything but an output folder with these files."""
     remedy = "give the output folder of `evsched run`, `sweep` or `table`"
     try:
         if not path.is_dir():
             raise InputError(f"{path}: there is no such folder; {remedy}.")
-        missing = [name for name in ("summary.csv", "runs.csv") if not (path / name).is_file()]
+        missing = [name for name in needed if not (path / name).is_file()]
         if missing and (path / "results.sqlite").is_file():
             remedy = "a command was stopped here, so run it again to finish it"
         elif missing and (below := min(path.glob("*/summary.csv"), default=None)):
@@ -123,17 +106,74 @@ def _require_results(path: Path) -> None:
         raise InputError(f"{path}: this folder has no results ({missing[0]} is missing); {remedy}.")
 
 
-def _read(path: Path, columns: Sequence[str], text: Collection[str]) -> pd.DataFrame:
-    table = read_csv(path, text)
-    for column in (*KEYS, *columns):
+def read_table(
+    path: Path, like: str | None = None, more: Sequence[str] = (), text: Collection[str] = ()
+) -> pd.DataFrame:
+    """A whole table, checked against the columns of its name, or of the table that it is `like`.
+
+    It must also have the `more` columns. Those in `text` are read as text.
+    """
+    kind, texts = like or path.stem, (*TEXT, *text)
+    table = read_csv(path, texts)
+    for column in (*COLUMNS[kind], *more):
         if column not in table:
             raise InputError(f"{path}: there is no column {column!r}; {AGAIN}")
-        if column not in text and len(table) and not pd.api.types.is_numeric_dtype(table[column]):
-            raise InputError(f"{path}: the column {column!r} holds more than numbers; {AGAIN}")
-    for column in {"mean_delay_s", "feasible", "seeds", "seed", "cable_kw"}.intersection(columns):
-        empty = table[column].isna() & table["strategy"].ne("change (%)")
-        if column == "mean_delay_s":  # with no measured car all delays are empty, but one alone is damage
-            empty &= table["mean_bound_s" if "mean_bound_s" in columns else "max_delay_s"].notna()
-        if empty.any():
-            raise InputError(f"{path}, row {empty.argmax() + 2}: {column} is empty; {AGAIN}")
+        if column not in texts:
+            table[column] = _numbers(table[column], kind, path)
     return table
+
+
+def read_trace_of(path: Path, scenario: str, seed: int, strategies: Sequence[str]) -> pd.DataFrame:
+    """The rows of some runs in one of TRACE_FILES. It is read in pieces, as it may not fit in memory."""
+    columns = COLUMNS[path.stem]
+    texts = [column for column in columns if column in TEXT]
+    try:
+        with pd.read_csv(
+            as_written(path, texts),
+            usecols=columns,
+            dtype={column: "str" if column in texts else "float" for column in columns},
+            keep_default_na=False,
+            na_values={column: [""] for column in columns if column not in texts},
+            chunksize=_CHUNK_ROWS,
+            **exact_floats(),
+        ) as pieces:
+            rows = pd.concat(_chosen(piece, scenario, seed, strategies) for piece in pieces)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = str(error).strip()
+        raise InputError(f"{path}: not a trace as evsched writes it ({cause}); {AGAIN}") from None
+    return rows.assign(**{column: rows[column].map(unprotect) for column in texts})
+
+
+def _chosen(rows: pd.DataFrame, scenario: str, seed: int, strategies: Sequence[str]) -> pd.DataFrame:
+    rows = rows[(rows["seed"] == seed) & (rows["scenario"] == protect(scenario))]
+    return rows[rows["strategy"].isin(list(map(protect, strategies)))] if "strategy" in rows else rows
+
+
+def _numbers(cells: "pd.Series[Any]", kind: str, path: Path) -> "pd.Series[Any]":
+    numbers = pd.to_numeric(cells, errors="coerce")
+    if kind in _JUDGED:
+        return numbers
+    finite = numbers.abs() < math.inf
+    if cells.name in FINITE.get(kind, ()):
+        wrong = ~finite
+    elif cells.name == "window_end_s":  # It has no end where all sessions are measured.
+        wrong = ~(numbers > 0)
+    elif cells.name == "places":
+        wrong = cells.notna() & ~finite
+    else:
+        wrong = cells.notna() & numbers.isna()
+    if wrong.any():
+        row = int(wrong.argmax())
+        fault = "empty" if pd.isna(cells.iloc[row]) else f"{str(cells.iloc[row])!r}, not a finite number"
+        raise InputError(f"{path}, row {row + 2}: {cells.name} is {fault}; {AGAIN}")
+    return numbers
+
+
+def _require_mean_delays(table: pd.DataFrame, path: Path) -> None:
+    """With no measured car all delays are empty, but an empty mean alone is damage."""
+    other = table["mean_bound_s" if "mean_bound_s" in table else "max_delay_s"]
+    empty = table["mean_delay_s"].isna() & other.notna() & table["strategy"].ne("change (%)")
+    if empty.any():
+        raise InputError(f"{path}, row {empty.argmax() + 2}: mean_delay_s is empty; {AGAIN}")

@@ -1,7 +1,6 @@
 """What an output folder needs to be run again: the resolved config, and a copy of each input file."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -9,7 +8,8 @@ from typing import Any, Self
 import yaml
 
 from evsched.config.config import Config
-from evsched.config.scenario_keys import FILE_KEYS
+from evsched.config.inputs import INPUTS, InMemory, Keys, Source, map_source
+from evsched.config.scenario_keys import ScenarioConfig
 from evsched.config.seeds import format_seeds
 from evsched.outputs.writer import CONFIG_NAME
 from evsched.readers.bundled import bundled
@@ -27,21 +27,25 @@ class Recipe:
 
     @classmethod
     def of(cls, config: Config) -> Self:
-        settings = config.model_dump(exclude_none=True)
+        copies = _Copies()
+        settings = config.model_dump(exclude_none=True, exclude={"version"})
         settings["seeds"] = format_seeds(config.seeds)
-        settings["scenarios"] = [each.resolved().model_dump(exclude_none=True) for each in config.scenarios]
-        grids = {path: name for name, path in bundled("grid").items()}
-        copies: dict[Path, str] = {}
-        files: dict[str, bytes] = {}
-        for container, key in _file_settings(settings):
-            path = Path(container[key])
-            if path not in grids and path not in copies:
-                content = path.read_bytes()
-                copies[path] = f"inputs/{hashlib.sha256(content).hexdigest()[:12]}/{path.name}"
-                files[copies[path]] = content
-            container[key] = grids.get(path) or copies[path]
-        stamped = {"version": __version__} | {k: v for k, v in settings.items() if k != "version" and v != {}}
-        return cls(files | {CONFIG_NAME: config_text(stamped).encode()}, tuple(copies))
+        settings["scenarios"] = [copies.scenario(each.resolved()) for each in config.scenarios]
+        if config.rules:
+            settings["rules"] = {
+                name: {"file": copies.file(rule.file), "function": rule.function}
+                for name, rule in config.rules.items()
+            }
+        if config.sweep:
+            keys = dict(config.scenarios[0])
+            settings["sweep"] = {
+                key: [copies.value(key, each, keys) for each in values] if key in INPUTS else values
+                for key, values in config.sweep.items()
+            }
+        text = config_text(
+            {"version": __version__} | {key: value for key, value in settings.items() if value != {}}
+        )
+        return cls(copies.files | {CONFIG_NAME: text.encode()}, tuple(copies.originals))
 
     def write(self, folder: Path) -> None:
         for name, content in self.files.items():
@@ -53,12 +57,33 @@ def config_text(settings: object) -> str:
     return HEADING + "\n" + yaml.safe_dump(settings, sort_keys=False, allow_unicode=True)
 
 
-def _file_settings(settings: dict[str, Any]) -> Iterator[tuple[Any, str | int]]:
-    """Each place that names a file, as a container and a key into it."""
-    for scenario in settings["scenarios"]:
-        yield from ((scenario, key) for key in FILE_KEYS if key in scenario)
-    for rule in settings["rules"].values():
-        yield rule, "file"
-    for key, values in settings.get("sweep", {}).items():
-        if key in FILE_KEYS:
-            yield from ((values, position) for position, value in enumerate(values) if value is not None)
+class _Copies:
+    """Collects the files of inputs/. Each method returns what stands for its input in the config."""
+
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+        self.originals: dict[Path, str] = {}
+        self._bundled = {path: name for name, path in bundled("grid").items()}
+
+    def scenario(self, scenario: ScenarioConfig) -> dict[str, Any]:
+        keys = {key: value for key, value in scenario if value is not None}
+        return keys | {key: self.value(key, keys[key], keys) for key in keys if key in INPUTS}
+
+    def value(self, key: str, value: object, keys: Keys) -> object:
+        def keep(source: Source) -> str:
+            if isinstance(source, InMemory):
+                return self._add(source.name, INPUTS[key].text(source.data, keys).encode())
+            return self._bundled.get(Path(source)) or self.file(source)
+
+        return map_source(key, value, keep)
+
+    def file(self, name: str) -> str:
+        path = Path(name)
+        if path not in self.originals:
+            self.originals[path] = self._add(path.name, path.read_bytes())
+        return self.originals[path]
+
+    def _add(self, name: str, content: bytes) -> str:
+        path = f"inputs/{hashlib.sha256(content).hexdigest()[:12]}/{name}"
+        self.files[path] = content
+        return path

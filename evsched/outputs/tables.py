@@ -1,60 +1,41 @@
 """The results of some runs, as tables."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from evsched.analysis.statistics import compare, summarise
-from evsched.model.errors import InputError
 from evsched.model.strategies.names import short_name
-from evsched.outputs.recipe import Recipe
 from evsched.outputs.run_row import is_random, metrics_of, overload_columns
 from evsched.readers.csv_files import write_csv
-from evsched.runner.store import Store
-from evsched.runner.task import DELAY_LADDER_S, Figures, Task
+from evsched.runner.execute import Batch, Run
+from evsched.runner.task import DELAY_LADDER_S
 from evsched.runner.traces import TRACE_TABLES, unpack_trace
-from evsched.studies.ownership import TABLES, results_writer
 
-
-class Run(NamedTuple):
-    """A finished task."""
-
-    task: Task
-    key: str
-    figures: Figures
-
-    @property
-    def labels(self) -> dict[str, object]:
-        task = self.task
-        return {"scenario": task.scenario.name, "strategy": short_name(task.strategy), "seed": task.seed}
+TABLES = ("summary", "runs", "comparisons", "cables", "delays")
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
-    """Each table has the columns of the CSV file of its name. Traces stay on disk until asked for."""
+class Tables:
+    """Each table has the columns of the CSV file of its name. Traces stay on disk until asked for.
 
-    _finished: Sequence[Run] = field(repr=False)
-    _store: Store = field(repr=False)
-    traced: bool
-    baseline: str | None
-    _recipe: Recipe | None = field(repr=False)
-    simulated: int
-    reused: int
+    Strategies are compared with the one whose short name is `baseline`, or else with the first.
+    """
+
+    batch: Batch
+    baseline: str | None = None
 
     @cached_property
     def runs(self) -> pd.DataFrame:
         """A row for each run."""
-        scenarios = {run.task.scenario for run in self._finished}
+        scenarios = {run.task.scenario for run in self.batch.runs}
         facts = {scenario: (is_random(scenario), overload_columns(scenario)) for scenario in scenarios}
-        return pd.DataFrame([_run_row(run, *facts[run.task.scenario]) for run in self._finished])
+        return pd.DataFrame([_run_row(run, *facts[run.task.scenario]) for run in self.batch.runs])
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -76,63 +57,45 @@ class Results:
         """The per cent of cars that are delayed by more than each of a ladder of times."""
         return pd.concat(map(_delay_rows, self._groups), ignore_index=True)
 
-    @cached_property
-    def cars(self) -> pd.DataFrame:
-        """A row for each car in each run. Needs a trace."""
-        return pd.concat(self._trace_parts("cars"), ignore_index=True)
+    def table(self, name: str) -> pd.DataFrame:
+        """One of TABLES or, if the runs were traced, of TRACE_TABLES."""
+        if name in TRACE_TABLES:
+            return pd.concat(self._trace_parts(name), ignore_index=True)
+        frame: pd.DataFrame = getattr(self, name)
+        return frame
 
-    @cached_property
-    def charging(self) -> pd.DataFrame:
-        """Each stretch in which a car charged at one rate. Needs a trace."""
-        return pd.concat(self._trace_parts("charging"), ignore_index=True)
-
-    @cached_property
-    def sun(self) -> pd.DataFrame:
-        """Each change of the solar fraction, for each scenario and seed. Needs a trace."""
-        return pd.concat(self._trace_parts("sun"), ignore_index=True)
-
-    def write(self, folder: str | PathLike[str]) -> None:
-        """Replace the output of any earlier command in `folder` by these tables and their config.
-
-        Raises InputError, and changes nothing, if a file of your own or one that you edited is in the way.
-        """
-        with self.writing(Path(folder)):
-            pass
-
-    @contextmanager
-    def writing(self, folder: Path, keeps: Callable[[str], bool] = lambda name: False) -> Iterator[Path]:
-        """Like `write`, with a folder for more files of the same set."""
-        with results_writer(folder, self._recipe, keeps).writing(self._store.locked()) as draft:
-            for name in TABLES:
-                write_csv(getattr(self, name), draft / f"{name}.csv")
-            for name in TRACE_TABLES if self.traced else ():
-                write_csv(self._trace_parts(name), draft / f"{name}.csv")
-            if self._recipe:
-                self._recipe.write(draft)
-            yield draft
+    def write(self, folder: Path) -> None:
+        """Write each table as a CSV file into an empty folder."""
+        for name in TABLES:
+            write_csv(self.table(name), folder / f"{name}.csv")
+        for name in TRACE_TABLES if self.batch.traced else ():
+            write_csv(self._trace_parts(name), folder / f"{name}.csv")
 
     @cached_property
     def _groups(self) -> Iterable[list[Run]]:
         """The runs that differ only in their seed."""
         groups = defaultdict(list)
-        for run in self._finished:
+        for run in self.batch.runs:
             groups[run.task.scenario.name, run.task.strategy].append(run)
         return groups.values()
 
     def _trace_parts(self, table: str) -> Iterator[pd.DataFrame]:
         """One run at a time, so that any number of them can be written."""
-        if not self.traced:
-            raise InputError(f"the table {table!r} needs a trace; run with trace=True.")
-        for run in _longest_of_each_world(self._finished) if table == "sun" else self._finished:
+        for run in _longest_of_each_world(self.batch.runs) if table == "sun" else self.batch.runs:
             world = run.task.scenario.world(run.task.seed)
-            part = pd.DataFrame(run.labels | unpack_trace(self._store.trace(run.key), table, world))
+            part = pd.DataFrame(_labels(run) | unpack_trace(self.batch.store.trace(run.key), table, world))
             yield part.drop(columns="strategy") if table == "sun" else part
+
+
+def _labels(run: Run) -> dict[str, object]:
+    task = run.task
+    return {"scenario": task.scenario.name, "strategy": short_name(task.strategy), "seed": task.seed}
 
 
 def _run_row(run: Run, random_world: bool, overload: dict[str, float]) -> dict[str, object]:
     start_s, end_s = run.task.scenario.window_s
     return {
-        **run.labels,
+        **_labels(run),
         **metrics_of(run.task, run.figures),
         "feasible": int(run.task.strategy.feasible),
         "window_start_s": start_s,
@@ -153,13 +116,13 @@ def _cable_rows(runs: Sequence[Run]) -> pd.DataFrame:
         "solar_kw": [float(node.solar_kw) for node in nodes],
         **{name: np.mean([load[name] for load in loads], axis=0) for name in loads[0]},
     }
-    return pd.DataFrame(runs[0].labels | columns).drop(columns="seed")
+    return pd.DataFrame(_labels(runs[0]) | columns).drop(columns="seed")
 
 
 def _delay_rows(runs: Sequence[Run]) -> pd.DataFrame:
     measured = [run for run in runs if not np.isnan(metrics_of(run.task, run.figures)["max_delay_s"])]
     pct_above = np.mean([run.figures["pct_above"] for run in measured], axis=0) if measured else np.nan
-    rows = pd.DataFrame(runs[0].labels | {"delay_s": DELAY_LADDER_S, "pct_above": pct_above})
+    rows = pd.DataFrame(_labels(runs[0]) | {"delay_s": DELAY_LADDER_S, "pct_above": pct_above})
     return rows.drop(columns="seed")
 
 

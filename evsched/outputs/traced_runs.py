@@ -12,13 +12,16 @@ from evsched.analysis.audit.breach import TOLERANCE_S, Breach
 from evsched.analysis.audit.checks import audit_trace
 from evsched.analysis.trace import Sun, Trace
 from evsched.model.demand.cars import Cars
-from evsched.model.errors import located
+from evsched.model.errors import InputError, located
 from evsched.model.schedule import Charging
 from evsched.model.supply.grid import Grid, Node
 from evsched.model.supply.solar import SolarSeries
-from evsched.outputs.trace_tables import CAR_INPUTS, RUN_KEY, read_tables
+from evsched.outputs.columns import CAR_INPUTS, COLUMNS, RUN_KEY, TEXT
+from evsched.outputs.reader import AGAIN, read_table
 
 Row = dict[Any, Any]
+
+_NEEDED = ("runs", "cars", "charging", "cables", "sun")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,7 @@ class TracedRun:
 
 def read_traced_runs(folder: Path) -> list[TracedRun]:
     """In the order of runs.csv."""
-    tables = read_tables(folder)
+    tables = _read_tables(folder)
     rows = {
         name: table.groupby([column for column in RUN_KEY if column in table]).indices
         for name, table in tables.items()
@@ -59,6 +62,32 @@ def read_traced_runs(folder: Path) -> list[TracedRun]:
             sun = _sun(part("sun", run))
         runs.append(_traced_run(run, grid, sun, part("cars", run), part("charging", run)))
     return runs
+
+
+def _read_tables(folder: Path) -> dict[str, pd.DataFrame]:
+    """Each table by its name, with floats for numbers. In cars and charging, a bad cell is NaN."""
+    if missing := [f"{name}.csv" for name in _NEEDED if not (folder / f"{name}.csv").is_file()]:
+        raise InputError(
+            f"{folder}: this folder has no trace ({', '.join(missing)} missing); "
+            "write one with `evsched run --trace`."
+        )
+    tables = {
+        name: read_table(folder / f"{name}.csv").astype(
+            {column: float for column in COLUMNS[name] if column not in TEXT}
+        )
+        for name in _NEEDED
+    }
+    if tables["runs"].empty:
+        raise InputError(f"{folder / 'runs.csv'}: there are no runs; {AGAIN}")
+    for name, table in tables.items():
+        keys = table[[column for column in RUN_KEY if column in table]].drop_duplicates()
+        runs = pd.MultiIndex.from_frame(tables["runs"][keys.columns])
+        strays = keys.index[~pd.MultiIndex.from_frame(keys).isin(runs)]
+        if len(strays):
+            raise InputError(
+                f"{folder / name}.csv, row {strays[0] + 2}: this run is not in runs.csv; {AGAIN}"
+            )
+    return tables
 
 
 def _grid(cables: pd.DataFrame) -> Grid:

@@ -78,7 +78,7 @@ def read_demand(path: Path | str) -> FittedDemand:
 
 def write_demand(demand: FittedDemand, description: str, path: Path | str) -> None:
     """Write YAML, or JSON if the file's name asks for it. `read_demand` reads both."""
-    write_text(_file_text(demand, description, Path(path)), path)
+    write_text(demand_text(demand, description, Path(path)), path)
 
 
 def is_unedited_model(path: Path) -> bool:
@@ -87,14 +87,14 @@ def is_unedited_model(path: Path) -> bool:
         with path.open("rb") as file:
             if FORMAT.encode() not in file.read(100):
                 return False
-        expected = _file_text(read_demand(path), str(read_yaml(path).data.get("description")), path)
+        expected = demand_text(read_demand(path), str(read_yaml(path).data.get("description")), path)
         # A JSON model has no checksum, nor has one from evsched 0.1.0. There, only the layout can tell.
         return path.read_bytes() in (expected.encode(), expected.rsplit(_CHECKSUM, 1)[0].encode())
     except (OSError, InputError):
         return False
 
 
-def _file_text(demand: FittedDemand, description: str, path: Path) -> str:
+def demand_text(demand: FittedDemand, description: str, path: Path) -> str:
     version = 1 if demand.stated_stay_h is None else 2
     examples = np.column_stack([getattr(demand, column) for column in _COLUMNS[version]])
     head = {"format": FORMAT, "version": version, "description": description, "spread": demand.spread}

@@ -56,9 +56,9 @@ class GridFile(BaseModel):
     )
 
 
-def read_grid(path: Path | str) -> Grid:
-    """The grid in a YAML file."""
-    document = read_yaml(path)
+def read_grid(source: Path | str | dict[str, object]) -> Grid:
+    """The grid in a YAML file, or in a dict with the same keys."""
+    document = Document("grid", source) if isinstance(source, dict) else read_yaml(source)
     file = validate(GridFile, document)
     with located(document.place("adjacency")):
         adjacency = spelled("adjacency", file.adjacency, ADJACENCIES)
@@ -70,7 +70,7 @@ def read_grid(path: Path | str) -> Grid:
                 Node(entry.id.strip(), parent, entry.cable_kw, entry.places, share, entry.solar_kw or 0.0)
             )
     try:
-        return Grid(file.name or Path(path).stem, tuple(nodes), adjacency)
+        return Grid(file.name or Path(document.path).stem, tuple(nodes), adjacency)
     except NodeError as error:
         raise InputError(f"{document.place('nodes', error.position)}: {error}") from None
     except InputError as error:

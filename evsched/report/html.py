@@ -2,51 +2,52 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from evsched.analysis.statistics import cautions, overload_cautions
-from evsched.outputs.older import suspected_overload
-from evsched.outputs.reader import Focus, Folder, read_folder
+from evsched.model.errors import InputError
+from evsched.outputs.reader import Folder
 from evsched.outputs.writer import Writer
 from evsched.readers.csv_files import write_text
 from evsched.report.figures.export import inline, render
-from evsched.report.page.compose import compose
 from evsched.report.page.parts import Chart, Page
 from evsched.report.sheet import counted
+from evsched.report.wording import listed
 from evsched.version import __version__
 
-_PAGE_NAME = "report.html"
+PAGE_NAME = "report.html"
+
 _LONGEST_STEM = 80
+_ALWAYS_FULL = 0.95  # of its rating, on average
 
 
-@dataclass(frozen=True)
-class Written:
-    answer: str
-    page: Path
-    figures: Path
-
-
-def write_report(path: Path, formats: Sequence[str] = (), focus: Focus | None = None) -> Written:
-    """Write the page into the output folder at `path`, and each figure in each of `formats`."""
-    folder, writer = read_folder(path), Writer(path)
-    page = compose(folder, focus or Focus())
+def charts_of(page: Page) -> dict[str, Chart]:
+    """The page's figures, by the names of their files without a suffix."""
     charts = [block for section in page.sections for block in section.blocks if isinstance(block, Chart)]
-    stems = file_stems([chart.name for chart in charts])
-    writer.claim([_PAGE_NAME, *(f"figures/{stem}.{kind}" for stem in stems for kind in formats)])
+    return dict(zip(file_stems([chart.name for chart in charts]), charts, strict=True))
+
+
+def write_into_folder(folder: Folder, page: Page, formats: Sequence[str]) -> None:
+    """Write report.html and figures/ into the output folder, unless a file of the user's is in the way."""
+    writer = Writer(folder.path)
+    writer.claim([PAGE_NAME, *(f"figures/{stem}.{kind}" for stem in charts_of(page) for kind in formats)])
     with writer.writing() as draft:
-        (draft / "figures").mkdir()
-        drawings = {}
-        for chart, stem in zip(charts, stems, strict=True):
-            images = render(chart.draw, stem, ["svg", *formats])
-            drawings[chart] = Markup(inline(images["svg"]))  # matplotlib has escaped the text in it
-            for kind in formats:
-                (draft / "figures" / f"{stem}.{kind}").write_bytes(images[kind])
-        write_text(_html(folder, page, drawings), draft / _PAGE_NAME)
-    return Written(str(page.answer), path / _PAGE_NAME, path / "figures")
+        write_page(folder, page, formats, draft / PAGE_NAME, draft / "figures")
+
+
+def write_page(folder: Folder, page: Page, formats: Sequence[str], path: Path, figures: Path) -> None:
+    """Write the page to `path`, and each figure in each of `formats` into the folder `figures`."""
+    drawings = {}
+    for stem, chart in charts_of(page).items():
+        images = render(chart.draw, stem, ["svg", *formats])
+        drawings[chart] = Markup(inline(images["svg"]))  # matplotlib has escaped the text in it
+        for kind in formats:
+            _write_image(images[kind], figures / f"{stem}.{kind}")
+    write_text(_html(folder, page, drawings), path)
 
 
 def file_stems(names: Sequence[str]) -> list[str]:
@@ -60,6 +61,14 @@ def file_stems(names: Sequence[str]) -> list[str]:
             stem = f"{base}-{copy}"
         stems.append(stem)
     return stems
+
+
+def _write_image(image: bytes, path: Path) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(image)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another place.") from None
 
 
 def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
@@ -76,7 +85,7 @@ def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
     facts.append(counted(len(folder.runs), "run"))
     if not folder.summary["random"].any():
         facts[2:] = ["one replay of each"]
-    overloads = overload_cautions(folder.runs) + suspected_overload(folder.runs, folder.cables)
+    overloads = overload_cautions(folder.runs) + _suspected_overload(folder.runs, folder.cables)
     return templates.get_template("report.html.jinja").render(
         page=page,
         drawings=drawings,
@@ -85,3 +94,15 @@ def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
         cautions=[text[0].upper() + text[1:] for text in (*overloads, *cautions(folder.runs))],
         version=__version__,
     )
+
+
+def _suspected_overload(runs: pd.DataFrame, cables: pd.DataFrame) -> list[str]:
+    """Where the runs do not say whether a site was overloaded, a cable that was always full is the sign."""
+    feasible = cables[cables["strategy"].isin(runs.loc[runs["feasible"] == 1, "strategy"])]
+    full = feasible[(feasible["cable_kw"] > 0) & (feasible["mean_kw"] >= _ALWAYS_FULL * feasible["cable_kw"])]
+    if "excess_kwh_per_day" in runs or full.empty:
+        return []
+    return [
+        f"a cable was full nearly all the time ({listed(list(full['scenario'].unique()))}), so the demand "
+        "may be more than it can ever deliver, and the delay may depend on the number of days."
+    ]

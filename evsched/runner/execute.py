@@ -7,12 +7,10 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from evsched.config.config import Config
 from evsched.model.errors import Caution, require_range
 from evsched.model.overload import overload
-from evsched.outputs.recipe import Recipe
-from evsched.outputs.tables import Results, Run
 from evsched.runner.cluster import run_on_cluster
 from evsched.runner.cost import estimate_seconds
 from evsched.runner.keys import run_keys
@@ -20,9 +18,8 @@ from evsched.runner.pool import Finished, run_locally
 from evsched.runner.progress import showing_progress
 from evsched.runner.store import STORE_NAME, Store
 from evsched.runner.task import Figures, Task, perform
-from evsched.studies.ownership import claim_folder
 
-__all__ = ["Execution", "Task", "execute"]
+__all__ = ["Batch", "Execution", "Run", "Task", "execute"]
 
 MAX_JOBS = 1024
 
@@ -41,22 +38,33 @@ class Execution:
         if self.jobs is not None:
             require_range("jobs", self.jobs, 1, MAX_JOBS, whole=True)
 
+    def open_store(self) -> Store:
+        """The store of the output folder, or else a temporary one."""
+        return Store.temporary() if self.out is None else Store(self.out / STORE_NAME)
 
-def execute(
-    tasks: Iterable[Task], execution: Execution, *, baseline: str | None = None, config: Config | None = None
-) -> Results:
-    """A run for each task, in order. Equal tasks are simulated once, and stored ones not at all.
 
-    Strategies are compared with the one whose short name is `baseline`. `config` is what the tasks were
-    made from: the results then know how to repeat themselves.
-    """
-    tasks = list(tasks)
-    recipe = Recipe.of(config) if config else None
-    if execution.out is None:
-        store = Store.temporary()
-    else:
-        claim_folder(execution.out, recipe, execution.trace)
-        store = Store(execution.out / STORE_NAME)
+class Run(NamedTuple):
+    """A finished task."""
+
+    task: Task
+    key: str
+    figures: Figures
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Finished runs, and the store that has their traces if they are `traced`."""
+
+    runs: Sequence[Run]
+    store: Store
+    traced: bool
+    simulated: int
+    reused: int
+
+
+def execute(tasks: Iterable[Task], execution: Execution, store: Store | None = None) -> Batch:
+    """A run for each task, in order. Equal tasks are simulated once, and stored ones not at all."""
+    tasks, store = list(tasks), store or execution.open_store()
     keys = run_keys(tasks)
     stored = {} if execution.fresh else store.find(set(keys), traced=execution.trace)
     missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in stored}
@@ -68,7 +76,7 @@ def execute(
     figures = stored | (_simulate(missing, store, execution) if missing else {})
     runs = [Run(task, key, figures[key]) for key, task in zip(keys, tasks, strict=True)]
     _warn_of_short_sun(runs)
-    return Results(runs, store, execution.trace, baseline, recipe, simulated=len(missing), reused=len(stored))
+    return Batch(runs, store, execution.trace, simulated=len(missing), reused=len(stored))
 
 
 def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dict[str, Figures]:

@@ -39,6 +39,7 @@ def content_hash(value: object) -> str:
 
 
 def _plain(value: object) -> object:
+    """The value in JSON's terms."""
     match value:
         case None | str() | bool():
             return value
@@ -46,6 +47,11 @@ def _plain(value: object) -> object:
             return float(value) + 0.0  # 200 is 200.0, and -0.0 is 0.0
         case date():
             return value.isoformat()
+    return _plain_container(value)
+
+
+def _plain_container(value: object) -> object:
+    match value:
         case np.ndarray() if value.dtype.kind in "biuf":
             return [value.shape, hashlib.sha256(np.ascontiguousarray(value, "<f8").tobytes()).hexdigest()]
         case Mapping():

@@ -6,9 +6,12 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
 
 _REFRESH_S = 0.5
 _FIRST_LINE_S = 5
@@ -72,6 +75,17 @@ def showing_progress(runs: int) -> Iterator[Progress]:
                 ticker.join()
 
 
+def with_bar(runs: Sequence[Item]) -> Iterable[Item]:
+    """The runs one by one, with a bar in a terminal or a notebook."""
+    return _tqdm()(runs, unit="run", leave=False) if _is_watched() else runs
+
+
+def _tqdm() -> Any:
+    with warnings.catch_warnings(action="ignore"):  # A notebook without widgets gets the plain bar.
+        from tqdm.auto import tqdm
+    return tqdm
+
+
 def _is_watched() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
@@ -84,10 +98,7 @@ def _tick(refresh: Callable[[float], None], over: threading.Event) -> None:
 
 @contextmanager
 def _bar(progress: Progress) -> Iterator[Callable[[float], None]]:
-    with warnings.catch_warnings(action="ignore"):  # A notebook without widgets gets the plain bar.
-        from tqdm.auto import tqdm
-
-    with tqdm(total=1.0, desc=str(progress), bar_format=_BAR, leave=False) as bar:
+    with _tqdm()(total=1.0, desc=str(progress), bar_format=_BAR, leave=False) as bar:
 
         def refresh(elapsed_s: float) -> None:
             bar.n = max(bar.n, progress.share())

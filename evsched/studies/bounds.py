@@ -2,14 +2,29 @@
 
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
 from evsched.analysis.audit.grid import CABLE_LIMITS
 from evsched.analysis.bound.solve import lower_bound
-from evsched.model.errors import InputError
+from evsched.model.errors import InputError, spelled
+from evsched.model.strategies.names import label_of
 from evsched.outputs.traced_runs import TracedRun
+
+
+def pick_runs(
+    runs: Sequence[TracedRun], strategies: Sequence[str], seeds: Sequence[int] | None
+) -> list[TracedRun]:
+    """The runs of these strategies on these seeds. Without strategies or seeds, all of them count."""
+    names = dict.fromkeys(run.strategy for run in runs)
+    wanted = {spelled("strategy in runs.csv", label_of(name), names) for name in strategies} or set(names)
+    runs = [run for run in runs if run.strategy in wanted]
+    present = {run.seed for run in runs}
+    chosen = present if seeds is None else set(seeds)
+    if absent := chosen - present:
+        raise InputError(f"runs.csv has no run with seed {min(absent)}; change --seeds.")
+    return [run for run in runs if run.seed in chosen]
 
 
 def require_sound(runs: Iterable[TracedRun]) -> None:

@@ -1,4 +1,4 @@
-"""The output folder of some runs: the files that they write there, and those that they outdate."""
+"""Which files of an output folder new results may replace."""
 
 import warnings
 from collections.abc import Callable, Iterable
@@ -7,17 +7,19 @@ from pathlib import Path
 import yaml
 
 from evsched.config.config import Config, load_config
+from evsched.config.sweep import read_sweep
 from evsched.model.errors import InputError
 from evsched.model.strategies.names import short_name
 from evsched.outputs.recipe import Recipe, config_text
+from evsched.outputs.tables import TABLES
 from evsched.outputs.writer import CONFIG_NAME, Writer
 from evsched.readers.csv_files import read_csv
 from evsched.runner.keys import run_keys
 from evsched.runner.store import STORE_NAME, Store
 from evsched.runner.task import Task
 from evsched.runner.traces import TRACE_TABLES
-
-TABLES = ("summary", "runs", "comparisons", "cables", "delays")
+from evsched.studies.sweep.points import Space
+from evsched.studies.tasks import tasks_of
 
 _WRITING_S = 2  # between the last table and the config of one command, with room for coarse clocks
 
@@ -30,8 +32,12 @@ def results_writer(
     return Writer(folder, inputs, outdates=lambda name: not keeps(name), vouches_for=_is_as_written)
 
 
-def claim_folder(folder: Path, recipe: Recipe | None, trace: bool = False, more: Iterable[str] = ()) -> None:
+def claim_folder(
+    folder: Path | None, recipe: Recipe | None, trace: bool = False, more: Iterable[str] = ()
+) -> None:
     """Make the folder, or refuse it if the results and `more` files could not be written there."""
+    if folder is None:
+        return
     tables = (*TABLES, *TRACE_TABLES) if trace else TABLES
     names = [*(recipe.files if recipe else ()), *(f"{table}.csv" for table in tables), *more]
     results_writer(folder, recipe).claim(names)
@@ -56,7 +62,7 @@ def _is_as_written(path: Path) -> bool:
 
 def _makes_the_runs(config: Config, path: Path) -> bool:
     runs = read_csv(path.with_name("runs.csv"), ["scenario", "strategy"])
-    tasks = _tasks_of(config, path.parent)
+    tasks = _tasks_of(config)
     if set(runs["seed"]) != set(config.seeds) or config.trace != path.with_name("cars.csv").exists():
         return False
     labels = {(task.scenario.name, short_name(task.strategy)) for task in tasks}
@@ -73,15 +79,10 @@ def _makes_the_runs(config: Config, path: Path) -> bool:
     )
 
 
-def _tasks_of(config: Config, folder: Path) -> list[Task]:
-    """None for a search, whose points are not in its config."""
-    # These modules write their results through this one.
-    from evsched.config.sweep import read_sweep
-    from evsched.studies.compare import tasks_of
-    from evsched.studies.sweep.points import Space
-
+def _tasks_of(config: Config) -> list[Task]:
+    """The config's runs. A search has none, since its points are not in its config."""
     if config.sweep is None:
         return tasks_of(config)
-    space = Space(read_sweep(config, folder))
+    space = Space(read_sweep(config))
     points = [] if space.searches else space.grid()
     return [Task(point.scenario, point.strategy, seed) for point in points for seed in config.seeds]

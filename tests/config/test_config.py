@@ -4,19 +4,18 @@ from pathlib import Path
 
 import pytest
 
-from evsched.api.studies import ScenarioKeys
+from evsched.api.arguments import ScenarioKeys
 from evsched.config.config import Config, ScenarioConfig, load_config
 from evsched.config.overrides import override
-from evsched.config.strategies import strategies_of
 from evsched.model.errors import Caution, InputError
 from evsched.model.strategies.names import short_name
 from evsched.readers.bundled import DATA
-from evsched.studies.compare import tasks_of
+from evsched.studies.tasks import tasks_of
 from tests.running import TWO_CARS, write
 
 
 def names(config):
-    return [short_name(strategy) for strategy in strategies_of(config)]
+    return [short_name(strategy) for strategy in config.parsed_strategies()]
 
 
 def test_the_ten_configs_are_the_published_scenarios():

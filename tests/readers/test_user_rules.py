@@ -3,7 +3,6 @@ import re
 import pytest
 
 from evsched.config.config import Config, load_config
-from evsched.config.strategies import rules_of
 from evsched.model.errors import Caution, InputError
 from evsched.readers.user_rules import installed_rules, read_rule
 from tests.running import LATEST_DUE_RULE, write
@@ -39,7 +38,7 @@ def test_names_must_differ_by_more_than_letter_case(tmp_path):
     write(tmp_path / "a.py", LATEST_DUE_RULE)
     text = "rules:\n  A: {file: a.py, function: latest}\n  a: {file: a.py, function: latest}"
     with pytest.raises(InputError, match="line 3"):
-        rules_of(load_config(write(tmp_path / "a.yaml", text)))
+        load_config(write(tmp_path / "a.yaml", text)).parsed_strategies()
 
 
 @pytest.fixture
@@ -58,8 +57,8 @@ def installed_package(tmp_path, monkeypatch):
 @pytest.mark.usefixtures("installed_package")
 def test_installed_rules_are_found_and_a_configs_own_come_first(tmp_path):
     with pytest.warns(Caution, match="BROKEN = fleet_rules:gone is left out"):
-        (rule,) = rules_of(Config())
+        (rule,) = Config().user_rules
     assert (rule.name, rule.function, rule.source) == ("FLEET", "latest", LATEST_DUE_RULE)
     write(tmp_path / "a.py", "def own(car, now):\n    return 0.0\n")
     config = load_config(write(tmp_path / "a.yaml", "rules: {fleet: {file: a.py, function: own}}"))
-    assert [rule.function for rule in rules_of(config)] == ["own"]
+    assert [rule.function for rule in config.user_rules] == ["own"]

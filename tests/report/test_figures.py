@@ -3,13 +3,13 @@ import pandas as pd
 import pytest
 
 from evsched.model.errors import Caution
-from evsched.outputs.reader import Focus, read_folder
+from evsched.outputs.reader import read_folder
 from evsched.report.figures.export import render
 from evsched.report.figures.style import MUTED, Palette, canvas, row_axes, scale
 from evsched.report.page.compose import compose
 from evsched.report.page.grid import tightest
-from evsched.report.page.parts import Chart
-from evsched.report.page.traced import means_between
+from evsched.report.page.parts import Chart, Focus
+from evsched.report.page.trace import means_between
 
 
 def drawn(folder, name):

@@ -8,9 +8,10 @@ import pytest
 
 from evsched import __version__
 from evsched.model.errors import InputError
-from evsched.outputs.reader import Focus, read_folder
+from evsched.outputs.reader import read_folder
 from evsched.report.html import file_stems
 from evsched.report.page.compose import compose
+from evsched.report.page.parts import Focus
 from tests.report.pages import ODD_NAMES, Parsed, invoke
 from tests.running import SMALL_FLAGS, TWO_CARS, contents, resave, write
 

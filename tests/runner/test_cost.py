@@ -1,7 +1,7 @@
 from evsched.config.config import load_config
 from evsched.config.overrides import override
 from evsched.runner.cost import estimate_seconds
-from evsched.studies.compare import tasks_of
+from evsched.studies.tasks import tasks_of
 
 
 def costs(config, *strategies):

@@ -12,7 +12,7 @@ from evsched.config.overrides import override
 from evsched.runner import execute as runner
 from evsched.runner import pool
 from evsched.runner.execute import Execution, execute
-from evsched.studies.compare import tasks_of
+from evsched.studies.tasks import tasks_of
 from tests.running import SMALL, TWO_CARS, assert_same_runs, quietly, run_small, stored_runs, write
 
 STRATEGIES = ["P-EDD", "S-LSTU", "SR-EDD-LSTU", "PR-EDD-LST-IB"]
@@ -71,7 +71,10 @@ def test_stored_runs_give_the_same_files():
 def test_equal_tasks_are_simulated_once():
     (task,) = small_tasks("P-EDD")
     results = execute([task, replace(task, scenario=replace(task.scenario, name="twin"))], Execution())
-    assert (results.simulated, results.runs.scenario.tolist()) == (1, [task.scenario.name, "twin"])
+    assert (results.simulated, [run.task.scenario.name for run in results.runs]) == (
+        1,
+        [task.scenario.name, "twin"],
+    )
 
 
 def test_the_longest_runs_start_first(monkeypatch):
@@ -80,7 +83,7 @@ def test_the_longest_runs_start_first(monkeypatch):
     tasks = small_tasks("P-EDD", "SR-EDD-LSTU", "S-EDD")
     results = execute(tasks, Execution(jobs=1))
     assert [task.strategy.scheme for task in started] == ["SR", "S", "P"]
-    assert results.runs.strategy.tolist() == ["P-EDD", "SR-EDD-LSTU", "S-EDD"]
+    assert [run.task for run in results.runs] == tasks
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,10 @@
 """`evsched check`: audit a traced folder."""
 
-from __future__ import annotations
-
-from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-if TYPE_CHECKING:
-    from evsched.analysis.audit.breach import Breach
-
-_SHOWN_OF_A_KIND = 3
+import evsched
 
 
 @click.command()
@@ -29,29 +22,9 @@ def command(folder: Path, show_all: bool) -> None:
       evsched run quickstart --trace --out out/traced
       evsched check out/traced
     """
-    from evsched.outputs.traced_runs import read_traced_runs
-    from evsched.report.sheet import counted
+    from evsched.report.breaches import format_breaches
 
-    runs, failed = read_traced_runs(folder), 0
-    for run in runs:
-        if breaches := run.breaches():
-            failed += 1
-            design = "" if run.feasible else " (infeasible by design: it ignores the cables' limits)"
-            click.echo(f"{run}: {len(breaches):,} breach{'es' * (len(breaches) > 1)}{design}")
-            _list(breaches, len(breaches) if show_all else _SHOWN_OF_A_KIND)
-    if failed:
-        click.echo(f"Failed: breaches in {failed:,} of {counted(len(runs), 'run')} in {folder}")
+    breaches = evsched.load(folder).check()
+    click.echo(f"{format_breaches(breaches, show_all)} in {folder}")
+    if not breaches.empty:
         raise SystemExit(1)
-    cars = counted(sum(len(run.trace.cars) for run in runs), "car")
-    click.echo(f"Passed: no breach in {counted(len(runs), 'run')} with {cars} in {folder}")
-
-
-def _list(breaches: list[Breach], most_of_a_kind: int) -> None:
-    seen: Counter[str] = Counter()
-    for breach in breaches:
-        seen[breach.kind] += 1
-        if seen[breach.kind] <= most_of_a_kind:
-            click.echo(f"  {breach}")
-    for kind, count in seen.items():
-        if count > most_of_a_kind:
-            click.echo(f"  {kind}: {count - most_of_a_kind:,} more; --all lists them")

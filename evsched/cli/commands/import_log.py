@@ -1,14 +1,12 @@
 """`evsched import`: a charging log into a sessions file."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
+import evsched
 from evsched.readers.logs.options import (
     DEFAULT_MAX_KW,
     DEFAULT_MIN_KW,
@@ -16,12 +14,10 @@ from evsched.readers.logs.options import (
     ENERGY_UNITS,
     POWER_UNITS,
     ROLES,
-    ImportOptions,
 )
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _DAY = click.DateTime(["%Y-%m-%d"])
-_SIGNS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
 def _choice(*names: str) -> click.Choice[str]:
@@ -86,17 +82,4 @@ def command(log: Path, out: Path, rejects: Path | None, **flags: Any) -> None:
       evsched import export.csv --out sessions.csv
       evsched run --sessions sessions.csv --cable-kw 100 --places 20
     """
-    options = _options(flags)
-
-    from evsched.readers.logs.importer import import_log
-
-    imported = import_log(log, options)
-    imported.write(out, rejects)
-    click.echo(imported.account(out, rejects))
-
-
-def _options(flags: dict[str, Any]) -> ImportOptions:
-    columns = {role: name for role in ROLES if (name := flags.pop(role.replace("-", "_"))) is not None}
-    flags |= {key: value.date() for key, value in flags.items() if isinstance(value, datetime)}
-    flags["separator"] = _SIGNS.get(str(flags["separator"]).casefold(), flags["separator"])
-    return ImportOptions(columns, **flags)
+    click.echo(evsched.import_log(log, out=out, rejects=rejects, **flags))

@@ -1,15 +1,17 @@
 """`evsched report`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
+
+import evsched
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, readable=False))
 @click.option(
     "--figures",
-    "formats",
     multiple=True,
     type=click.Choice(["pdf", "svg", "png"], case_sensitive=False),
     help="Also write each figure to DIR/figures. Repeat for more formats.",
@@ -26,13 +28,7 @@ import click
     help="Draw this strategy's cables and trace. Repeat for more.  [default: the best and the baseline]",
 )
 @click.option("--seed", type=int, metavar="N", help="The traced seed to draw.  [default: the worst]")
-def command(
-    folder: Path,
-    formats: tuple[str, ...],
-    scenarios: tuple[str, ...],
-    strategies: tuple[str, ...],
-    seed: int | None,
-) -> None:
+def command(folder: Path, **flags: Any) -> None:
     """Turn an output folder into one page, report.html.
 
     DIR is the output of run, sweep or table. The page needs no network, and nothing is simulated.
@@ -42,10 +38,8 @@ def command(
       evsched report out/quickstart
       evsched report out/quickstart --figures pdf
     """
-    from evsched.outputs.reader import Focus
-    from evsched.report.html import write_report
-
-    written = write_report(folder, formats, Focus(scenarios, strategies, seed))
-    click.echo(written.answer)
-    figures = f"Figures are in {written.figures}. " if formats else ""
-    click.echo(f"{figures}The report is {written.page}")
+    results = evsched.load(folder)
+    page = results.report(**flags)
+    click.echo(results.wording.answer)
+    figures = f"Figures are in {folder / 'figures'}. " if flags["figures"] else ""
+    click.echo(f"{figures}The report is {page}")

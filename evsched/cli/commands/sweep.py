@@ -1,11 +1,14 @@
 """`evsched sweep`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
+import evsched
 from evsched.cli import completion, options
+from evsched.cli.printing import run_and_print
 
 
 @click.command()
@@ -23,19 +26,7 @@ from evsched.cli import completion, options
 @click.option("--dry-run", is_flag=True, help="Check the config and count the runs, and simulate nothing.")
 @options.out_option("out/CONFIG")
 @options.execution_options
-def command(
-    config: str,
-    strategies: tuple[str, ...],
-    baseline: str | None,
-    seeds: str | None,
-    trials: int | None,
-    dry_run: bool,
-    out: Path | None,
-    jobs: int | None,
-    fresh: bool,
-    scheduler: str | None,
-    **scenario: Any,
-) -> None:
+def command(config: str, dry_run: bool, out: Path | None, **flags: Any) -> None:
     """Vary settings or the scenario, and find the best point.
 
     CONFIG is a YAML file or a bundled name: sweep-removal, sweep-cable. Its `sweep` mapping gives a list or a
@@ -46,31 +37,21 @@ def command(
       evsched sweep sweep-removal --dry-run
       evsched sweep sweep-cable --grid grid3 -s P-EDD
     """
-    from evsched.analysis.statistics import cautions
-    from evsched.config.config import load_config
-    from evsched.config.overrides import override
-    from evsched.config.sweep import read_sweep
-    from evsched.readers.bundled import find_file
-    from evsched.report.sheet import wrapped
-    from evsched.report.sweep import format_size, format_sweep
-    from evsched.report.sweep_answer import answer_for_sweep
-    from evsched.runner.execute import Execution
-    from evsched.studies.sweep.run import run_sweep, size_of
-
-    changes = options.scenario_changes(**scenario)
-    chosen = override(
-        load_config(config), scenario=changes, strategies=strategies, seeds=seeds, baseline=baseline
-    )
-    sweep = read_sweep(chosen, find_file("config", config).parent, trials, fixed=changes)
+    arguments = options.api_arguments(**flags)
     if dry_run:
-        click.echo(format_size(*size_of(sweep), fresh_seeds=len(sweep.fresh_seeds)))
+        _count(config, arguments)
         return
     out = out or options.default_out(config)
-    found = run_sweep(sweep, Execution(out, jobs, fresh, scheduler))
-    found.write(out)
-    click.echo(format_sweep(found.table, found.labels, found.best))
-    for caution in cautions(found.results.runs):
-        click.echo(f"Warning: {caution}", err=True)
-    answer = answer_for_sweep(found.best)
-    click.echo("\n" + "\n".join(map(wrapped, [str(answer), *answer.details])))
-    click.echo(f"\nRuns: {found.simulated:,} simulated. Results are in {out}")
+    run_and_print(partial(evsched.sweep, config, out=out, **arguments), out)
+
+
+def _count(config: str, arguments: dict[str, Any]) -> None:
+    from evsched.api.studies import chosen_sweep
+    from evsched.config.scenario_keys import ScenarioConfig
+    from evsched.report.sweep import format_size
+    from evsched.studies.sweep.run import size_of
+
+    scenario = {key: value for key, value in arguments.items() if key in ScenarioConfig.model_fields}
+    settings = {key: arguments.get(key) for key in ("trials", "strategies", "baseline", "seeds")}
+    sweep = chosen_sweep(config, scenario, **settings)
+    click.echo(format_size(*size_of(sweep), fresh_seeds=len(sweep.fresh_seeds)))

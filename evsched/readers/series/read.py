@@ -75,7 +75,7 @@ def read_solar(
     with located("solar_timezone"):
         hints = Hints(zone=None if timezone is None else find_zone(timezone))
     notes: list[str] = []
-    table, source = _table(path, "fraction" if peak_kw is None else "solar_kw")
+    table, source = table_of(path, "fraction" if peak_kw is None else "solar_kw")
     time_s, fraction = table.find("time_s"), table.find("fraction")
     if time_s is None or fraction is None:
         readings = read_dated(table, SUN, hints, origin, notes)
@@ -98,7 +98,7 @@ def _read_table(
     data: object, quantity: Quantity, hints: Hints, origin: Origin | None, span_s: float
 ) -> tuple[Series, str]:
     notes: list[str] = []
-    table, source = _table(data, quantity.name)
+    table, source = table_of(data, quantity.name)
     if (time_s := table.find("time_s")) is not None:
         series, account = series_by_seconds(table, time_s, quantity, hints, span_s)
     else:
@@ -108,7 +108,7 @@ def _read_table(
     return series, f"{source}: {account}"
 
 
-def _table(data: Any, default_name: str) -> tuple[Table, str]:
+def table_of(data: Any, default_name: str) -> tuple[Table, str]:
     """The table in a file or a pandas object, and what messages call it."""
     if isinstance(data, str | os.PathLike):
         return open_table(Path(data)), str(data)

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Iterable
+from functools import partial
 
 import matplotlib.style
 from matplotlib.figure import Figure
@@ -12,6 +13,16 @@ from evsched.model.errors import Caution
 from evsched.report.figures.style import RC
 
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that a report repeats byte for byte
+
+
+def drawn(draw: Callable[[], Figure]) -> Figure:
+    """The figure in the report's style, whatever the user's matplotlibrc says."""
+    with matplotlib.style.context(["default", RC]):
+        figure = draw()
+        figure.draw_without_rendering()  # Ticks take their style when they are first drawn.
+    # A notebook shows a figure by this method, also if pyplot was never imported.
+    figure._repr_png_ = partial(_saved, figure, "png")  # type: ignore[attr-defined]
+    return figure
 
 
 def render(draw: Callable[[], Figure], name: str, formats: Iterable[str]) -> dict[str, bytes]:

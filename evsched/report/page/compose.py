@@ -8,17 +8,16 @@ from functools import partial
 
 from evsched.model.errors import InputError, spelled
 from evsched.model.strategies.names import label_of
-from evsched.outputs.reader import Focus, Folder
+from evsched.outputs.reader import TRACE_FILES, Folder
 from evsched.outputs.records import TablesRecord
 from evsched.readers.tables.text import read_text
-from evsched.report.answer import answer_for_run
+from evsched.report.answer import Answer, answer_for_run
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
-from evsched.report.page.parts import Block, Chart, Code, Page, Section
+from evsched.report.page.parts import Block, Chart, Code, Focus, Page, Section
 from evsched.report.page.scenario import INTERVALS, in_detail, scenario_sections, summary_sheet
 from evsched.report.page.sweep import SweepReport
 from evsched.report.page.table import TableReport
-from evsched.report.page.traced import TRACE_FILES
 from evsched.report.sheet import Sheet
 from evsched.report.wording import listed
 
@@ -27,6 +26,7 @@ _MAX_CONFIG_BYTES = 10_000_000
 
 
 def compose(folder: Folder, focus: Focus) -> Page:
+    """The page for a folder. Its figures are not drawn yet."""
     focus = _checked(focus, folder)
     if folder.has("sweep.csv"):
         sweep = SweepReport(folder)
@@ -40,11 +40,18 @@ def compose(folder: Folder, focus: Focus) -> Page:
     else:
         scenarios = focus.scenarios or folder.scenarios[:_MOST_IN_DETAIL]
         palette = _palette(folder, scenarios, focus)
-        page = Page(
-            "run", answer_for_run(folder.summary, folder.runs, folder.comparisons), _overview(folder, palette)
-        )
+        page = Page("run", answer_of(folder), _overview(folder, palette))
     details = [section for name in scenarios for section in scenario_sections(folder, name, palette, focus)]
     return replace(page, sections=[*page.sections, *details, _repeating(folder, page.kind, scenarios)])
+
+
+def answer_of(folder: Folder) -> Answer:
+    """The sentences with which the page begins."""
+    if folder.has("sweep.csv"):
+        return SweepReport(folder).answer()
+    if folder.has("tables.json"):
+        return TableReport(folder).answer()
+    return answer_for_run(folder.summary, folder.runs, folder.comparisons)
 
 
 def _checked(focus: Focus, folder: Folder) -> Focus:

@@ -10,6 +10,15 @@ from evsched.report.sheet import Sheet
 
 
 @dataclass(frozen=True)
+class Focus:
+    """What the user wants drawn in detail. Empty leaves the choice to the report."""
+
+    scenarios: Sequence[str] = ()
+    strategies: Sequence[str] = ()
+    seed: int | None = None
+
+
+@dataclass(frozen=True)
 class Chart:
     """`name` becomes its file's name. It is drawn only when the page is written."""
 

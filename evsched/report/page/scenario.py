@@ -6,13 +6,13 @@ from functools import partial
 
 import pandas as pd
 
-from evsched.outputs.reader import Focus, Folder
+from evsched.outputs.reader import Folder
 from evsched.report.answer import answer_for_run, ranking
 from evsched.report.bounds import bound_sheets
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.grid import grid_section
-from evsched.report.page.parts import Block, Chart, Section
+from evsched.report.page.parts import Block, Chart, Focus, Section
 from evsched.report.page.trace import trace_section
 from evsched.report.sheet import MISSING, Sheet, counted, mean_cells, number
 from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked, worst_notes

@@ -11,14 +11,13 @@ import pandas as pd
 from evsched.analysis.hidden import misleads, pct_turned_away
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
-from evsched.outputs.older import renewed_record
+from evsched.outputs.older import renewed_record, with_listed_columns
 from evsched.outputs.reader import AGAIN, Folder
 from evsched.outputs.records import SweepRecord
 from evsched.report.answer import Answer
 from evsched.report.figures import sweep as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.parts import Block, Chart, Section
-from evsched.report.page.sweep_origins import families_of, site_of
 from evsched.report.sheet import Record, Sheet, counted, mean_cells, number
 from evsched.report.sweep_answer import answer_for_sweep
 from evsched.report.terminal import infeasible_notes, marked
@@ -46,9 +45,11 @@ class SweepReport:
             self.record = renewed_record(self.record, points)
             winners = [(entry["scenario"], entry["strategy"]) for entry in self.record["best"]]
         self.scenarios = list(dict.fromkeys(scenario for scenario, _ in winners))
+        if "listed_strategy" not in points:
+            points = with_listed_columns(points, folder.path / "config.yaml", self.keys)
         self.points = points.assign(
-            site=[site_of(row, self.keys) for row in points.to_dict("records")],
-            family=points["strategy"].map(families_of(folder, list(points["strategy"].unique()), self.keys)),
+            site=points["listed_scenario"],
+            family=points["listed_strategy"],
             misleads=[misleads(row) for row in points.to_dict("records")],
             best=pd.MultiIndex.from_frame(points[KEYS]).isin(winners),
         )

@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from evsched.analysis.intervals import ratio
 from evsched.analysis.trace import solar_below
 from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, DELAYED_ABOVE_S, Floats
-from evsched.outputs.reader import Folder
+from evsched.outputs.reader import TRACE_FILES, Folder, read_trace_of
 from evsched.report.figures import timeline
 from evsched.report.figures.style import Palette
 from evsched.report.page.grid import cables_of, grid_of, tightest
 from evsched.report.page.parts import Block, Chart, Section
-from evsched.report.page.traced import TRACE_FILES, means_between, read_runs
 from evsched.report.sheet import counted
 from evsched.report.wording import duration
 
@@ -23,6 +25,12 @@ _STRETCHES = 672  # quarters of an hour, for a week
 _MOST_CARS = 30
 
 Tables = dict[str, pd.DataFrame]  # by strategy
+
+
+class _Seed(NamedTuple):
+    cars: Tables
+    charging: Tables
+    sun: pd.DataFrame
 
 
 def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, seed: int | None) -> Section:
@@ -35,7 +43,7 @@ def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, s
     if seed is None:
         seed = int(runs.groupby("seed")["mean_delay_s"].sum().nlargest(1).index[0])
     all_cars, all_charging, sun = (
-        read_runs(folder.path / name, folder.scenarios[0], seed, strategies) for name in TRACE_FILES
+        read_trace_of(folder.path / name, folder.scenarios[0], seed, strategies) for name in TRACE_FILES
     )
     run = runs[runs["seed"] == seed]
     start_s = max(run["window_start_s"].min(), DAY_S * np.floor(all_cars["arrival_s"].min() / DAY_S))
@@ -52,22 +60,32 @@ def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, s
     stretch = duration(edges_s[1] - edges_s[0])
     blocks: list[Block] = [
         f"The measured time of {which}. The curves are means over {stretch}.",
-        *_power(grid_of(folder, cables), tightest(cables), cars, charging, sun, edges_s, palette),
+        *_power(grid_of(folder, cables), tightest(cables), _Seed(cars, charging, sun), edges_s, palette),
         _queue(cars, edges_s, palette),
         *(block for name in strategies for block in _worst_day(name, cars[name], charging[name], palette)),
     ]
     return Section(_TITLE, blocks)
 
 
+def means_between(edges_s: Floats, from_s: ArrayLike, to_s: ArrayLike, level: ArrayLike = 1) -> Floats:
+    """The mean, between each edge and the next, of levels that each hold from one time to another."""
+    start, end = (np.clip(np.asarray(times, float), edges_s[0], edges_s[-1]) for times in (from_s, to_s))
+    levels = np.broadcast_to(np.asarray(level, float), start.shape) * (end > start)
+    times, changes = np.concatenate([edges_s[[0, -1]], start, end]), np.concatenate([[0, 0], levels, -levels])
+    order = np.argsort(times, kind="stable")
+    area = np.append(0, np.cumsum(np.cumsum(changes[order])[:-1] * np.diff(times[order])))
+    return ratio(np.diff(np.interp(edges_s, times[order], area)), np.diff(edges_s))
+
+
 def _power(
     grid: Grid,
     cable: int,
-    cars: Tables,
-    charging: Tables,
-    sun: pd.DataFrame,
+    traced: _Seed,
     edges_s: Floats,
     palette: Palette,
 ) -> list[Chart]:
+    cars, charging, sun = traced
+
     def mean_kw(rows: pd.DataFrame) -> Floats:
         return means_between(edges_s, rows["from_s"], rows["to_s"], rows["kw"])
 

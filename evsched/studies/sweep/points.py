@@ -4,27 +4,33 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from itertools import product
 from math import prod
-from pathlib import Path
 from typing import Any
 
 from evsched.config.config import ScenarioConfig, StrategySpec
-from evsched.config.scenario_keys import FILE_KEYS
+from evsched.config.inputs import INPUTS, InMemory, stem_of
 from evsched.config.scenarios import build_scenario
-from evsched.config.strategies import baseline_of, rules_of, strategies_of
 from evsched.config.sweep import MAX_POINTS, SCENARIO_KEYS, Sweep
 from evsched.config.sweep_values import is_number
 from evsched.model.errors import InputError, located, spelled
 from evsched.model.scenario import Scenario
 from evsched.model.strategies.names import parse_strategy, short_name
 from evsched.model.strategies.strategy import BASELINES, SCHEMES, SETTINGS, Strategy, idle_settings
-from evsched.studies.compare import MAX_RUNS
+from evsched.studies.tasks import MAX_RUNS
 
 _DEFAULTS = {setting.name: setting.default for setting in fields(Strategy)}
 
 
 @dataclass(frozen=True)
 class Point:
-    """`site` and `origin` are what the config lists. `settings` has the swept keys that apply to it."""
+    """One combination of swept values, applied to one scenario and one strategy of the config.
+
+    Args:
+        site: The name of the scenario as the config lists it.
+        origin: The strategy as the config lists it.
+        settings: The swept keys that affect this point, with their values as the tables show them.
+        scenario: The listed scenario with those values.
+        strategy: The listed strategy with those values.
+    """
 
     site: str
     origin: Strategy
@@ -34,7 +40,7 @@ class Point:
 
     @property
     def key(self) -> tuple[str, str]:
-        """Its scenario and strategy in the tables."""
+        """The names of its scenario and its strategy in the result tables."""
         return self.scenario.name, short_name(self.strategy)
 
 
@@ -43,9 +49,8 @@ class Space:
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep, self.config = sweep, sweep.config
-        strategies_of(self.config)  # so that a fault in a strategy is blamed on its own line
-        self.baseline = baseline_of(self.config)
-        self._rules = rules_of(self.config)
+        self.config.parsed_strategies()  # so that a fault in a strategy is blamed on its own line
+        self.baseline = self.config.parsed_baseline()
         self._scenarios: dict[str, Scenario] = {}
         self.sites = {site.label: site for site in self.config.scenarios}
         if len(self.sites) < len(self.config.scenarios):
@@ -56,7 +61,7 @@ class Space:
         self._require_valid_values()
 
     def grid(self) -> list[Point]:
-        """Every combination, each once."""
+        """The points of the full grid: every combination of scenario, strategy and swept values."""
         axes = self.sweep.axes
         return self.completed(
             self.point(site, spec, dict(zip(axes, values, strict=True)))
@@ -64,24 +69,25 @@ class Space:
         )
 
     def point(self, site: str, spec: StrategySpec, values: Mapping[str, Any]) -> Point:
+        """The point for a listed scenario and strategy, and a value for each swept key."""
         with located(self.config.place("sweep")):
-            origin = parse_strategy(spec, self._rules)
+            origin = parse_strategy(spec, self.config.user_rules)
             strategy, used = self._strategy(spec, origin, values)
         shown = {key: self._shown(key, values[key]) for key in values if key in (*used, *SCENARIO_KEYS)}
         return Point(site, origin, shown, self._scenario(self.sites[site], values), strategy)
 
     def completed(self, points: Iterable[Point]) -> list[Point]:
-        """Each distinct point once, and the config's baseline in each of their scenarios."""
+        """The points without duplicates, followed by the config's baseline in each of their scenarios."""
         distinct: dict[tuple[str, str], Point] = {}
         for point in points:
             distinct.setdefault(point.key, point)
-        for point in list(distinct.values()) if self.baseline else ():
-            reference = self.unswept(point)
-            distinct.setdefault(reference.key, reference)
+        if self.baseline:
+            for reference in [self.unswept(point) for point in distinct.values()]:
+                distinct.setdefault(reference.key, reference)
         return list(distinct.values())
 
     def unswept(self, point: Point) -> Point:
-        """What a point is measured against: in its scenario, the baseline or else the strategy as listed."""
+        """The point to compare with: the same scenario under the baseline, or under the listed strategy."""
         strategy = self.baseline or point.origin
         settings = {key: value for key, value in point.settings.items() if key in SCENARIO_KEYS}
         return Point(point.site, strategy, settings, point.scenario, strategy)
@@ -89,7 +95,7 @@ class Space:
     def _strategy(
         self, spec: StrategySpec, origin: Strategy, values: Mapping[str, Any]
     ) -> tuple[Strategy, Sequence[str]]:
-        """The changed strategy, and the swept settings that mean something to it."""
+        """The strategy with the swept values, and the settings that its scheme uses."""
         if origin.scheme in BASELINES:
             return origin, ()
         listed = {"name": spec} if isinstance(spec, str) else {key.casefold(): spec[key] for key in spec}
@@ -97,13 +103,13 @@ class Space:
         idle = set(idle_settings(spelled("scheme", values.get("scheme", origin.scheme), SCHEMES)))
         if str(settings.get("removal_scheme")).casefold() == "random":
             idle.add("cluster")
-        strategy = parse_strategy(
-            settings | {key: _DEFAULTS[key] for key in idle & {*settings, *origin.changed_settings()}},
-            self._rules,
-        )
+        # Unused settings go back to their defaults, so that points that differ only in those are one point.
+        defaults = {key: _DEFAULTS[key] for key in idle & {*settings, *origin.changed_settings()}}
+        strategy = parse_strategy(settings | defaults, self.config.user_rules)
         return strategy, [key for key in SETTINGS if key not in idle]
 
     def _scenario(self, site: ScenarioConfig, values: Mapping[str, Any]) -> Scenario:
+        """The scenario with the swept values, named after them."""
         changes = {key: value for key, value in values.items() if key in SCENARIO_KEYS}
         # A name that is only made from the scenario's keys could contradict the swept values.
         own_name = site.label != site.model_copy(update={"name": None}).label
@@ -115,11 +121,14 @@ class Space:
         return self._scenarios[name]
 
     def _shown(self, key: str, value: Any) -> Any:
-        """Numbers and switches as they are, anything else as text; a file by its name if that is unique."""
-        if key in FILE_KEYS:
-            stems = [Path(path).stem for path in self.sweep.axes[key]]
-            return Path(value).stem if len(set(stems)) == len(stems) else value
-        return value if isinstance(value, int | float) else "none" if value is None else str(value)
+        """A swept value as the tables show it. A file goes by its short name if no other has that name."""
+        if key in INPUTS and isinstance(value, str | InMemory):
+            stems = [stem_of(each) for each in self.sweep.axes[key] if isinstance(each, str | InMemory)]
+            if isinstance(value, InMemory) or len(set(stems)) == len(stems):
+                return stem_of(value)
+        if value is None:
+            return "none"
+        return value if isinstance(value, int | float) else str(value)
 
     def _require_limits(self) -> None:
         points = len(self.sites) * min(self.size, self.sweep.options.trials or self.size)

@@ -3,9 +3,8 @@
 import json
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -13,10 +12,11 @@ import pandas as pd
 from evsched.analysis.statistics import KEYS
 from evsched.config.sweep import Sweep
 from evsched.model.strategies.names import short_name
+from evsched.outputs.columns import LISTED
 from evsched.outputs.recipe import Recipe
-from evsched.outputs.tables import Results
-from evsched.readers.csv_files import write_csv, write_text
-from evsched.runner.execute import Execution, Task, execute
+from evsched.outputs.tables import Tables
+from evsched.runner.execute import Batch, Execution, Task, execute
+from evsched.studies.findings import Findings
 from evsched.studies.ownership import claim_folder
 from evsched.studies.sweep.best import choose, label, record
 from evsched.studies.sweep.points import Point, Space
@@ -34,20 +34,13 @@ class Size(NamedTuple):
     searches: bool
 
 
-@dataclass(frozen=True)
-class SweepResults:
+class SweepOutcome(NamedTuple):
     """`table` is sweep.csv and `best` is best.json. `labels` names the table's rows."""
 
+    findings: Findings
     table: pd.DataFrame
     labels: list[str]
     best: dict[str, Any]
-    results: Results
-    simulated: int
-
-    def write(self, folder: Path) -> None:
-        with self.results.writing(folder) as draft:
-            write_csv(self.table, draft / _TABLE_NAME)
-            write_text(json.dumps(self.best, indent=2, ensure_ascii=False) + "\n", draft / _RECORD_NAME)
 
 
 def size_of(sweep: Sweep) -> Size:
@@ -57,45 +50,54 @@ def size_of(sweep: Sweep) -> Size:
     return Size(points, points * len(sweep.config.seeds), space.searches)
 
 
-def run_sweep(sweep: Sweep, execution: Execution) -> SweepResults:
-    """A search relies on the store in `execution.out` not to simulate its points twice."""
+def run_sweep(sweep: Sweep, execution: Execution) -> SweepOutcome:
+    """Run a sweep. An output folder that could not take the results is refused first."""
     space = Space(sweep)
-    if execution.out is not None:
-        claim_folder(execution.out, Recipe.of(sweep.config), sweep.config.trace, [_TABLE_NAME, _RECORD_NAME])
+    points = [] if space.searches else space.grid()
+    recipe = Recipe.of(sweep.config)
+    claim_folder(execution.out, recipe, sweep.config.trace, [_TABLE_NAME, _RECORD_NAME])
     bench = _Bench(space, execution)
-    points = space.completed(search(space, bench.costs)) if space.searches else space.grid()
-    results = bench.measure(points, sweep.config.seeds)
-    choice = choose(space, points, results.summary)
+    if space.searches:
+        points = space.completed(search(space, bench.costs))
+    tables = bench.measure(points, sweep.config.seeds)
+    choice = choose(space, points, tables.summary)
     finalists = [each for point in choice.winners.values() if point for each in (space.unswept(point), point)]
     fresh_runs = bench.measure(finalists, sweep.fresh_seeds).runs if finalists else pd.DataFrame()
+    best = record(space, choice, tables.runs, fresh_runs)
+    if space.searches:
+        best["optuna_version"] = version("optuna")
     settings = pd.DataFrame([point.settings for point in points], columns=list(sweep.axes), dtype=object)
-    searcher = {"optuna_version": version("optuna")} if space.searches else {}
-    return SweepResults(
-        table=pd.concat([settings, results.summary], axis=1),
-        labels=[label(space, point) for point in points],
-        best=record(space, choice, results.runs, fresh_runs) | searcher,
-        results=results,
-        simulated=bench.simulated,
-    )
+    listed = pd.DataFrame([(point.site, short_name(point.origin)) for point in points], columns=LISTED)
+    table = pd.concat([settings, tables.summary, listed], axis=1)
+    files: dict[str, pd.DataFrame | str] = {
+        _TABLE_NAME: table,
+        _RECORD_NAME: json.dumps(best, indent=2, ensure_ascii=False) + "\n",
+    }
+    batch = replace(tables.batch, simulated=bench.simulated, reused=max(len(bench.keys) - bench.simulated, 0))
+    findings = Findings(Tables(batch, tables.baseline), recipe, files)
+    return SweepOutcome(findings, table, [label(space, point) for point in points], best)
 
 
 class _Bench:
-    """Measures points in several rounds. With `fresh`, a run is still simulated only once."""
+    """Measures points in several rounds that share a store, so that no run is simulated twice."""
 
     def __init__(self, space: Space, execution: Execution) -> None:
         self._sweep, self._execution = space.sweep, replace(execution, trace=space.config.trace)
+        self._store = execution.open_store()
         self._baseline = short_name(space.baseline) if space.baseline else None
         self._done: set[tuple[tuple[str, str], int]] = set()
+        self.keys: set[str] = set()  # of all the runs that were needed
         self.simulated = 0
 
-    def measure(self, points: Sequence[Point], seeds: Sequence[int]) -> Results:
+    def measure(self, points: Sequence[Point], seeds: Sequence[int]) -> Tables:
         tasks = {(p.key, seed): Task(p.scenario, p.strategy, seed) for p in points for seed in seeds}
         if self._execution.fresh:
             self._execute((task for key, task in tasks.items() if key not in self._done), fresh=True)
             self._done.update(tasks)
-        return self._execute(tasks.values(), fresh=False)
+        return Tables(self._execute(tasks.values(), fresh=False), self._baseline)
 
     def costs(self, points: Sequence[Point]) -> list[float]:
+        """The metric of each point, with the sign that makes lower better. No measured car is the worst."""
         summary = self.measure(points, self._sweep.config.seeds).summary
         rows, metric = summary.set_index(KEYS).to_dict("index"), self._sweep.options.metric
         return [
@@ -103,8 +105,8 @@ class _Bench:
             for point in points
         ]
 
-    def _execute(self, tasks: Iterable[Task], fresh: bool) -> Results:
-        execution = replace(self._execution, fresh=fresh)
-        results = execute(tasks, execution, baseline=self._baseline, config=self._sweep.config)
-        self.simulated += results.simulated
-        return results
+    def _execute(self, tasks: Iterable[Task], fresh: bool) -> Batch:
+        batch = execute(tasks, replace(self._execution, fresh=fresh), self._store)
+        self.simulated += batch.simulated
+        self.keys.update(run.key for run in batch.runs)
+        return batch

@@ -1,5 +1,6 @@
 """`evsched check` and `evsched bound` on the folder of a real run, as written and doctored."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -130,7 +131,7 @@ def test_a_doctored_trace_fails_with_car_cable_and_time(folder, name, change, me
         ("charging", put(1, seed="9"), "charging.csv, row 3: this run is not in runs.csv"),
         ("sun", put(0, scenario="other"), "sun.csv, row 2: this run is not in runs.csv"),
         ("runs", drop(0), "there are no runs"),
-        ("runs", put(0, end_s=""), "runs.csv, row 2: end_s is ''"),
+        ("runs", put(0, end_s=""), "runs.csv, row 2: end_s is empty"),
         ("sun", put(0, fraction="inf"), "sun.csv, row 2: fraction is 'inf'"),
         ("cables", drop(0), "unknown parent 'J'"),
     ],
@@ -145,13 +146,12 @@ def test_files_that_cannot_be_judged_are_refused(folder, name, change, message):
 @pytest.mark.parametrize("command", ["check", "bound"])
 def test_a_folder_without_a_trace_is_refused(tmp_path, command):
     for path, message in (
-        (run_into(tmp_path, "-s", "P-EDD"), "has no trace"),
+        (run_into(tmp_path, "-s", "P-EDD"), "has no trace .*--trace"),
         (tmp_path / "x", "no such folder"),
     ):
         result = evsched(command, path)
         assert result.exit_code == 2
-        assert message in result.stderr
-        assert "--trace" in result.stderr
+        assert re.search(message, result.stderr)
 
 
 def test_uncontrolled_charging_is_marked_as_infeasible(tmp_path):
@@ -183,6 +183,7 @@ def test_bound_refuses_absent_runs_bad_limits_and_a_damaged_trace(folder, flags)
 
 def test_a_trace_that_a_spreadsheet_saved_again_is_read(folder):
     before = [evsched(command, folder).stdout for command in ("check", "bound")]
+    (folder / "bound.csv").unlink()  # Saved again it would count as edited, and `bound` would not replace it.
     for path in folder.glob("*.csv"):
         resave(path, ";", ",", "utf-16")
     assert [evsched(command, folder).stdout for command in ("check", "bound")] == before

@@ -20,8 +20,9 @@ def table(*arguments):
 def test_shared_rows_are_simulated_once_and_the_record_repeats_them(tmp_path):
     result = table("C2", "2", "-s", "p-lstu", "-s", "S-EDD", "--seeds", "2", "--markdown", "--latex")
     assert result.exit_code == 0, result.output
-    assert result.stdout.splitlines()[-2:] == [
+    assert result.stdout.splitlines()[-3:] == [
         "Rows: 0 agree, 0 differ, 2 with too few runs to say.",
+        "",
         "Runs: 4 simulated, 0 from the store. Results are in out/tables",
     ]
     assert max(map(len, result.stdout.splitlines())) <= 100
