@@ -7,13 +7,13 @@
 scenarios:                    # every strategy runs in every scenario
   - name: my-site
     grid: grid.yaml           # or a bundled one; see `evsched list grids`
-    daily_arrivals: 130       # synthetic cars; or `sessions: FILE`, which `evsched import` writes
+    daily_arrivals: 110       # synthetic cars; or `sessions: FILE`, which `evsched import` writes
     season: summer            # synthetic sun; or `solar: FILE`
     warmup_days: 2            # lets the parks fill before measuring starts
     days: 7                   # the days measured
   # - name: winter
   #   grid: grid.yaml
-  #   daily_arrivals: 130
+  #   daily_arrivals: 110
   #   season: winter
 
 strategies:                   # `evsched list S-EDD` spells out a name
