@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel
 
-from evsched.analysis.fit import History, fit_demand, history_of
+from evsched.analysis.fit import History, describe_fit, fit_demand, history_of
 from evsched.api.arguments import File, listed, optional_path, path_of, switch, table_source
 from evsched.config.demand_model import DemandModel
 from evsched.config.inputs import plain
@@ -106,11 +106,7 @@ def fit(
     weekday = None if first_day is None else _WEEKDAYS.index(spelled("first_day", first_day, _WEEKDAYS))
     history = history_of(read_sessions(source), weekday)
     demand = fit_demand(history)
-    on_weekday, on_weekend = demand.arrivals.sum(axis=1)
-    description = (
-        f"{len(history.clock_s):,} sessions on {len(history.days):,} days: {on_weekday:.1f} cars on a "
-        f"weekday and {on_weekend:.1f} on a weekend day, so daily_arrivals is {demand.daily_arrivals:.1f}."
-    )
+    description = describe_fit(history, demand)
     model = DemandModel(demand, description, _holdout(history) if switch("holdout", holdout) else None)
     if file:
         model.write(file)

@@ -57,37 +57,31 @@ def test_what_is_written_is_read_back(tmp_path, file, name, weekend):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("file", "old", "new", "message"),
     [
-        ("version: 1", "version: 3\nnovelty: 1", "line 3: version is 3.*upgrade evsched"),
-        ("version: 1", "version: 2", "line 10: .* has 5 numbers, and version 2 takes 6; .*stated_stay_h"),
-        ("format: evsched demand model", "name: grid", "not a demand model"),
-        ("spread: 0.05", "spread: -1", "line 5: spread is -1"),
-        ("2.5, 6, 1.5", "2.5, 6", "line 7: arrivals is a list; it should have at least 24 items"),
-        ("2.5, 6,", "2.5, -6,", "line 7: arrivals in hour 8 is -6"),
-        ("0.5, 1.25", "-0.5, 1.25", "line 8: one of day_factors is -0.5"),
-        ("[1]", "[]", "line 15: day_factors has no number above 0"),
-        ("12.0", "nan", "line 11: energy_kwh is nan"),
-        ("1.4, 3.7", "3.7, 1.4", "line 12: min_kw 3.7 is above max_kw 1.4"),
-        ("6.0, 22.0", "6.0", "line 17: item 1 of examples"),
+        (VERSION_1, "version: 1", "version: 3\nnovelty: 1", "line 3: version is 3.*upgrade evsched"),
+        (
+            VERSION_1,
+            "version: 1",
+            "version: 2",
+            "line 10: .* has 5 numbers, and version 2 takes 6; .*stated_stay_h",
+        ),
+        (VERSION_1, "format: evsched demand model", "name: grid", "not a demand model"),
+        (VERSION_1, "spread: 0.05", "spread: -1", "line 5: spread is -1"),
+        (VERSION_1, "2.5, 6, 1.5", "2.5, 6", "line 7: arrivals is a list; it should have at least 24 items"),
+        (VERSION_1, "2.5, 6,", "2.5, -6,", "line 7: arrivals in hour 8 is -6"),
+        (VERSION_1, "0.5, 1.25", "-0.5, 1.25", "line 8: one of day_factors is -0.5"),
+        (VERSION_1, "[1]", "[]", "line 15: day_factors has no number above 0"),
+        (VERSION_1, "12.0", "nan", "line 11: energy_kwh is nan"),
+        (VERSION_1, "1.4, 3.7", "3.7, 1.4", "line 12: min_kw 3.7 is above max_kw 1.4"),
+        (VERSION_1, "6.0, 22.0", "6.0", "line 17: item 1 of examples"),
+        (VERSION_2, "version: 2", "version: 1", "line 10: .* has 6 numbers, and version 1 takes 5"),
+        (VERSION_2, "3.7, 4.0", "3.7, -4.0", "line 12: stated_stay_h is -4"),
+        (VERSION_2, "1.4, 3.7", "3.7, 1.4", "line 12: min_kw 3.7 is above max_kw 1.4"),
     ],
 )
-def test_a_fault_is_named_with_its_line(tmp_path, old, new, message):
-    (tmp_path / "model.yaml").write_text(VERSION_1.read_text().replace(old, new))
-    with pytest.raises(InputError, match=message):
-        read_demand(tmp_path / "model.yaml")
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("version: 2", "version: 1", "line 10: .* has 6 numbers, and version 1 takes 5"),
-        ("3.7, 4.0", "3.7, -4.0", "line 12: stated_stay_h is -4"),
-        ("1.4, 3.7", "3.7, 1.4", "line 12: min_kw 3.7 is above max_kw 1.4"),
-    ],
-)
-def test_a_fault_in_version_2_is_named_with_its_line(tmp_path, old, new, message):
-    (tmp_path / "model.yaml").write_text(VERSION_2.read_text().replace(old, new))
+def test_a_fault_is_named_with_its_line(tmp_path, file, old, new, message):
+    (tmp_path / "model.yaml").write_text(file.read_text().replace(old, new))
     with pytest.raises(InputError, match=message):
         read_demand(tmp_path / "model.yaml")
 

@@ -72,3 +72,16 @@ def test_only_an_unedited_model_is_replaced(fit, tmp_path, change, status):
     result = fit("--out", "my.yaml")
     assert (result.exit_code, "my.yaml: " in result.stderr) == (status, status == 2)
     assert (path.read_text() == text) == (status == 2)
+
+
+@pytest.mark.parametrize("name", ["demand.yaml", "demand.json"])
+def test_it_says_how_far_stated_departures_are_off_and_can_replace_that_model(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    rows = [f"{n},,{n * 14_400},{n * 14_400 + 9000},{n * 14_400 + 5400},5,4,11" for n in range(126)]
+    header = "id,park,arrival_s,due_s,leave_s,energy_kwh,min_kw,max_kw"
+    (tmp_path / "cars.csv").write_text("\n".join([header, *rows]))
+    for _ in range(2):
+        result = CliRunner().invoke(main, ["fit", "cars.csv", "--out", name])
+        assert "100% of the drivers leave earlier than they said and 0% later" in result.stdout
+    demand = read_demand(name)
+    assert (set(demand.stay_h), set(demand.stated_stay_h)) == ({1.5}, {2.5})
