@@ -34,7 +34,7 @@ print(f"{len(breaches)} breaches")
 config = {
     "demand": ev.fit(log.sessions),
     "daily_arrivals": 50,
-    "sweep": {"cable_kw": [70, 90, 110, 130], "target": {"smallest": "cable_kw", "at_most": 60}},
+    "sweep": {"cable_kw": [100, 130, 160, 190], "target": {"smallest": "cable_kw", "at_most": 60}},
 }
 cables = ev.sweep(config, strategies=strategies, seeds=10)
 print(cables.wording.answer)

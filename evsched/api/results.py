@@ -124,6 +124,11 @@ class Results:
         """Whether every car and all charging were kept."""
         return self._source.traced
 
+    @property
+    def baseline(self) -> str | None:
+        """The baseline that the call named, if any. `comparisons` has the one of each row."""
+        return self._source.baseline
+
     @cached_property
     def wording(self) -> Wording:
         """The `tables` and the `answer` as text."""

@@ -30,7 +30,7 @@ class Fresh:
 
     def __init__(self, findings: Findings, wording: Callable[[], Wording], out: Path | None) -> None:
         self._findings, self.wording = findings, wording
-        batch = findings.tables.batch
+        batch, self.baseline = findings.tables.batch, findings.tables.baseline
         self.traced, self.simulated, self.reused = batch.traced, batch.simulated, batch.reused
         self._out, self._digest = out, None
         if out is not None:
@@ -69,6 +69,7 @@ class Stored:
     """An output folder."""
 
     simulated = 0
+    baseline = None
 
     def __init__(self, folder: Path) -> None:
         require_results(folder, ["runs.csv"])
