@@ -45,7 +45,9 @@ def as_sessions(table: Table, columns: Sequence[Column], options: ImportOptions)
         ids, places = ([key for key in keys if _links(table, key, events)] for keys in (ids, places))
         first, last = _pairs(table, events, ids, places, _instants_s(table, moment, options))
         others = len(table) - int((events.starts | events.stops).sum())
-        how = f"each start in {events.column} is paired with its stop, and {others:,} other rows are skipped"
+        how = f"each start in {events.column} is paired with its stop"
+        if others:
+            how += f", and {others:,} other rows are skipped"
     elif (ids := [key for key in ids if len(set(key.head)) <= len(key.head) / 2]) and _has_readings(columns):
         first, last = _first_and_last(table, [ids[0], *places], _instants_s(table, moment, options))
         how = f"a row is a meter reading, and a stay lasts from the first to the last of each {ids[0]}"
