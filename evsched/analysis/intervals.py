@@ -68,6 +68,16 @@ def percent_interval(found: Estimate) -> tuple[Floats, Floats]:
     return np.minimum(low, found.mean), np.clip(high, found.mean, 100)
 
 
+def signed_interval(found: Estimate) -> tuple[Floats, Floats]:
+    """Student's interval, for a quantity of either sign; NaN where the seeds are all equal or too few.
+
+    A cost is a sum over many hours and not skewed as delay is. A few seeds do if they agree closely.
+    """
+    is_close = found.margin <= np.abs(found.mean) / _WIDEST_ON_FEW_SEEDS
+    margin = np.where(found.varies & ((found.seeds >= FEW_SEEDS) | is_close), found.margin, np.nan)
+    return found.mean - margin, found.mean + margin
+
+
 def supported(found: Estimate, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     """The interval as given, or NaN where the seeds are all equal or it is too wide to be trusted."""
     valid = found.varies & _is_narrow(found, low, high)
@@ -91,10 +101,14 @@ def paired_test(
         bounded = (side.mean > 0) & _is_narrow(side, *ends)
         valid &= bounded | (reach <= side.mean)
         reaches.append(np.minimum(reach, ends[1]))
-    sign_test = np.where(difference.mean == 0, np.nan, 0.5 ** (difference.seeds - 1))
-    p_values = np.where(difference.varies, p_value(difference, total), sign_test)
-    low, high = np.where(valid & difference.varies, (-reaches[0], reaches[1]), np.nan)
-    return low, high, np.where(valid, p_values, np.nan)
+    return _tested(difference, (-reaches[0], reaches[1]), p_value(difference, total), valid)
+
+
+def signed_test(difference: Estimate) -> tuple[Floats, Floats, Floats]:
+    """As `paired_test`, for a quantity of either sign: Student's paired test, not widened."""
+    steady = difference._replace(error=np.zeros_like(difference.error))
+    ends = difference_interval(difference, steady)
+    return _tested(difference, ends, p_value(difference, steady), difference.seeds >= FEW_SEEDS)
 
 
 def difference_interval(difference: Estimate, total: Estimate) -> tuple[Floats, Floats]:
@@ -141,6 +155,15 @@ def student_quantile(freedom: ArrayLike, level: float = LEVEL) -> Floats:
 def ratio(above: Floats, below: Floats) -> Floats:
     """The quotient, or 0 where `below` is 0. A NaN stays one."""
     return np.asarray(above / np.where(below == 0, np.inf, below), dtype=float)
+
+
+def _tested(
+    difference: Estimate, ends: tuple[Floats, Floats], p_values: Floats, valid: Bools
+) -> tuple[Floats, Floats, Floats]:
+    """A test's results where it is valid, and the sign test where the difference never varies."""
+    sign_test = np.where(difference.mean == 0, np.nan, 0.5 ** (difference.seeds - 1))
+    low, high = np.where(valid & difference.varies, ends, np.nan)
+    return low, high, np.where(valid, np.where(difference.varies, p_values, sign_test), np.nan)
 
 
 def _is_narrow(found: Estimate, low: Floats, high: Floats) -> Bools:

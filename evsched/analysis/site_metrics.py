@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evsched.analysis.metrics import measured
+from evsched.analysis.metrics import METRICS, measured
 from evsched.model.calendar import Origin, month_edges_s
 from evsched.model.schedule import Metering, Schedule
 from evsched.model.supply.series import Series
@@ -16,6 +16,9 @@ SHORT_ABOVE_KWH = 0.001
 SHORTFALL_METRICS = ("missing_kwh", "pct_missing", "pct_short")
 METER_METRICS = ("bought_kwh", "energy_cost", "peak_kw", "peak_cost", "cost", "profit")
 SITE_METRICS = ("measured", "pct_non_served", *SHORTFALL_METRICS, *METER_METRICS)
+ALL_METRICS = METRICS + SITE_METRICS
+# Prices can be negative and exports are paid for, so these have either sign.
+SIGNED_METRICS = ("energy_cost", "cost", "profit")
 
 
 def measure_site(world: World, schedule: Schedule) -> dict[str, float]:

@@ -16,12 +16,13 @@ from evsched.analysis.hidden import (
 )
 from evsched.analysis.intervals import FEW_SEEDS
 from evsched.analysis.metrics import HEADLINE, MAIN_METRICS, METRICS
+from evsched.analysis.site_metrics import ALL_METRICS, SIGNED_METRICS, SITE_METRICS
 from evsched.model.errors import unknown
 from evsched.model.units import Floats
 
 KEYS = ["scenario", "strategy"]
 COMPARED_METRICS = ("mean_delay_s", "max_delay_s", "p95_delay_s", "pct_delayed", "served")
-HIGHER_IS_BETTER = ("served", "delivered_kwh", "solar_used_kwh")
+HIGHER_IS_BETTER = ("served", "delivered_kwh", "solar_used_kwh", "measured", "profit")
 COMPARISON_COLUMNS = [
     *(*KEYS, "baseline", "metric", "seeds", "mean", "baseline_mean"),
     *("difference", "difference_low", "difference_high", "change_pct", "wins", "losses"),
@@ -30,6 +31,10 @@ COMPARISON_COLUMNS = [
 
 # The columns of runs.csv that are not metrics, with the value to assume where one is missing.
 _RUN_DEFAULTS = {"feasible": 1, "random": 1, "excess_kwh_per_day": 0.0, "queue_grows": 0}
+# The columns of runs.csv that describe the scenario, and that the summary repeats.
+TERMS = ("drivers", "pause", "currency")
+# A run that an older release stored may lack these, and a mean over the other seeds would mislead.
+_ALL_SEEDS_OR_NONE = ("measured", "peak_kw")
 # A standard error above this fraction of the mean gets a caution.
 _LARGE_RELATIVE_ERROR = 0.25
 
@@ -43,37 +48,32 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     metrics, seeds = _metrics(runs), by_seed(runs)
     groups, run_groups = seeds.groupby(KEYS, sort=False), runs.groupby(KEYS, sort=False)
     means, deviations, varies = groups[metrics].mean(), groups[metrics].std(), groups["varies"].max()
-    found = intervals.Estimate(
-        *(each.to_numpy(float) for each in (means, groups[metrics].sem(), groups[metrics].count()))
-    )
-    is_percent = np.array([metric.startswith("pct_") for metric in metrics], dtype=bool)
-    ends = np.array(intervals.mean_interval(found))
-    percents = intervals.Estimate(*(each[:, is_percent] for each in found))
-    ends[:, :, is_percent] = intervals.percent_interval(percents)
-    low, high = np.where(varies.to_frame().to_numpy(bool), intervals.supported(found, *ends), np.nan)
-    high = np.minimum(high, _upper_limits(seeds, metrics))
+    found = np.array([means, groups[metrics].sem(), groups[metrics].count()], dtype=float)
+    ends = {}
+    for metric, estimate, most in zip(
+        metrics, found.transpose(2, 0, 1), _upper_limits(seeds, metrics).T, strict=True
+    ):
+        low, high = np.where(varies, _interval(metric, intervals.Estimate(*estimate)), np.nan)
+        ends[metric] = {"low": low, "high": np.minimum(high, most)}
+    deviations = deviations.mask(deviations <= intervals.ROUNDING * means.abs(), 0)
+    first, last = ([metric for metric in metrics if metric in group] for group in (METRICS, SITE_METRICS))
     columns = {
-        **{metric: means[metric] for metric in metrics if metric in MAIN_METRICS},
+        **{metric: means[metric] for metric in first if metric in MAIN_METRICS},
         "runs": run_groups.size(),
-        **{metric: means[metric] for metric in metrics if metric not in MAIN_METRICS},
+        **{metric: means[metric] for metric in first if metric not in MAIN_METRICS},
         "feasible": groups["feasible"].min().astype(int),
         "seeds": groups.size(),
-        **{
-            f"{metric}_{end}": values[:, column]
-            for column, metric in enumerate(metrics)
-            for end, values in (("low", low), ("high", high))
-        },
+        **{f"{metric}_{end}": values for metric in first for end, values in ends[metric].items()},
         "measured_seeds": groups[HEADLINE].count(),
         "random": groups["random"].max().astype(int),
         "excess_kwh_per_day": groups["excess_kwh_per_day"].max(),
         "queue_grows": groups["queue_grows"].max().astype(int),
         "worst_delay_s": run_groups["max_delay_s"].max() if "max_delay_s" in runs else np.nan,
-        **{
-            f"{metric}_sd": deviations[metric].mask(
-                deviations[metric] <= intervals.ROUNDING * means[metric], 0
-            )
-            for metric in metrics
-        },
+        **{f"{metric}_sd": deviations[metric] for metric in first},
+        **{metric: means[metric] for metric in last},
+        **{f"{metric}_{end}": values for metric in last for end, values in ends[metric].items()},
+        **{f"{metric}_sd": deviations[metric] for metric in last},
+        **{term: run_groups[term].first() for term in TERMS if term in runs},
     }
     return pd.DataFrame(columns, index=means.index).reset_index()
 
@@ -149,10 +149,13 @@ def by_seed(runs: pd.DataFrame) -> pd.DataFrame:
     seeds = (
         complete.groupby([*KEYS, "seed"], sort=False)[[*_metrics(runs), *_RUN_DEFAULTS]].mean().reset_index()
     )
+    for metric in seeds.columns.intersection(list(_ALL_SEEDS_OR_NONE)):
+        lacking = seeds[metric].isna().groupby([seeds[key] for key in KEYS]).transform("any")
+        seeds[metric] = seeds[metric].mask(lacking)
     outcomes = [metric for metric in _metrics(runs) if metric != "runtime_s"]
     groups = seeds.groupby(KEYS, sort=False)[outcomes]
     highest, lowest = groups.transform("max"), groups.transform("min")
-    varies = (highest - lowest > intervals.ROUNDING * highest).any(axis=1)
+    varies = (highest - lowest > intervals.ROUNDING * highest.abs()).any(axis=1)
     return seeds.assign(varies=varies, random=(seeds["random"] > 0) | varies)
 
 
@@ -179,6 +182,14 @@ def _messages(findings: Mapping[str, "pd.Series[bool]"]) -> list[str]:
     return [text.format(_affected_rows(applies)) for text, applies in findings.items() if applies.any()]
 
 
+def _interval(metric: str, found: intervals.Estimate) -> tuple[Floats, Floats]:
+    """The confidence interval of a mean, on the scale that suits the metric."""
+    if metric in SIGNED_METRICS:
+        return intervals.signed_interval(found)
+    on_its_scale = intervals.percent_interval if metric.startswith("pct_") else intervals.mean_interval
+    return intervals.supported(found, *on_its_scale(found))
+
+
 def _upper_limits(seeds: pd.DataFrame, metrics: Sequence[str]) -> Floats:
     """The most that each mean can be: for a count of cars, their number if all seeds have the same."""
     counts = [metric for metric in ("served", "non_served") if metric in metrics]
@@ -188,7 +199,7 @@ def _upper_limits(seeds: pd.DataFrame, metrics: Sequence[str]) -> Floats:
 
 
 def _metrics(runs: pd.DataFrame) -> list[str]:
-    return [metric for metric in METRICS if metric in runs]
+    return [metric for metric in ALL_METRICS if metric in runs]
 
 
 def _pairs(seeds: pd.DataFrame, baseline: str | None) -> pd.DataFrame:
@@ -235,7 +246,10 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
         intervals.Estimate(*groups[column].agg(["mean", "sem", "count"]).to_numpy(float).T)
         for column in ("change", "total", "ours", "theirs")
     )
-    tested = intervals.paired_test(difference, total, own, base, percent=metric.startswith("pct_"))
+    if metric in SIGNED_METRICS:
+        tested = intervals.signed_test(difference)
+    else:
+        tested = intervals.paired_test(difference, total, own, base, percent=metric.startswith("pct_"))
     low, high, p_values = np.where(table["varies"], tested, np.nan)
     observations = table["seeds"].where(table["varies"], 1)
     return (
@@ -246,7 +260,7 @@ def _compare_metric(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
             losses=table["losses"].clip(upper=observations),
             difference_low=low,
             difference_high=high,
-            change_pct=lambda rows: 100 * rows["difference"] / rows["baseline_mean"].replace(0, np.nan),
+            change_pct=lambda rows: 100 * rows["difference"] / rows["baseline_mean"].abs().replace(0, np.nan),
             p_value=p_values,
             p_adjusted=intervals.holm(np.where(table["feasible"] == 1, p_values, np.nan)),
             verdict=_verdicts,

@@ -36,6 +36,7 @@ TEXT = (
     *LISTED,
     *("baseline", "metric", "verdict", "node", "parent", "id", "park"),
     *("footnotes", "scheme", "rule", "second_rule", "modifiers"),
+    *("drivers", "currency"),
 )
 
 # The numbers that must be finite in each row of a table. Others may be empty.

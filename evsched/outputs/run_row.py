@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from evsched.analysis.metrics import PER_CAR_METRICS
+from evsched.analysis.site_metrics import SHORTFALL_METRICS, SITE_METRICS
 from evsched.model.demand.cars import open_parks
 from evsched.model.demand.sessions import Sessions
 from evsched.model.overload import overload
@@ -15,17 +16,31 @@ from evsched.runner.task import Figures, Task
 
 
 def metrics_of(task: Task, figures: Figures) -> dict[str, float]:
-    """The stored metrics. Version 1 of the store has delays of 0 for a run that measured no car."""
+    """Every metric of a run, also of one that an older release stored.
+
+    Such a run lacks the SITE_METRICS, and has delays of 0 if it measured no car.
+    """
     metrics = figures["metrics"]
+    if "measured" in metrics:
+        return metrics
     if metrics["max_delay_s"] == 0 and not _may_have_measured(task, metrics):
-        return metrics | dict.fromkeys(PER_CAR_METRICS, math.nan)
-    return metrics
+        metrics = metrics | dict.fromkeys(PER_CAR_METRICS, math.nan)
+    return metrics | _derived_site_metrics(task.scenario, metrics, figures)
+
+
+def site_terms(scenario: Scenario) -> dict[str, object]:
+    """The scenario's keys that say how to read its metrics."""
+    return {
+        "drivers": scenario.drivers,
+        "pause": int(scenario.pause),
+        "currency": scenario.tariff.currency or "",
+    }
 
 
 def is_random(scenario: Scenario) -> bool:
-    """Whether the seed has a say in the cars, in their choice of park, or in sun that meets a panel."""
+    """Whether the seed has a say in the cars, what their drivers state, or sun that meets a panel."""
     grid, demand, solar = scenario.grid, scenario.demand, scenario.solar
-    if not isinstance(demand, Sessions):
+    if not isinstance(demand, Sessions) or scenario.due_error_s:
         return True
     has_panels = any(node.solar_kw > 0 for node in grid.nodes)
     if has_panels and isinstance(solar, SolarProfile) and solar.hourly_mean.any():
@@ -39,7 +54,31 @@ def overload_columns(scenario: Scenario) -> dict[str, float]:
     found = overload(scenario)
     return {
         "excess_kwh_per_day": found.asked_kwh - found.deliverable_kwh if found else 0.0,
-        "queue_grows": int(found is not None and not found.places_run_out),
+        "queue_grows": int(found is not None and found.queue_grows),
+    }
+
+
+def _derived_site_metrics(
+    scenario: Scenario, metrics: dict[str, float], figures: Figures
+) -> dict[str, float]:
+    """What follows exactly from an older run, in which drivers wait and power is free. The rest is NaN."""
+    has_measured, cars = not math.isnan(metrics["max_delay_s"]), metrics["served"] + metrics["non_served"]
+    if scenario.population == "arrivals":
+        measured = metrics["served"]
+    elif metrics["mean_delay_s"] > 0:
+        measured = round(metrics["total_delay_s"] / metrics["mean_delay_s"])
+    else:
+        measured = math.nan if has_measured else 0
+    start_s, end_s = scenario.window_s
+    hours = max(min(end_s, figures["end_s"]) - start_s, 0) / HOUR_S
+    feeders_kw = np.array(figures["cables"]["mean_kw"])[np.array(scenario.grid.parents) < 0]
+    return {
+        **dict.fromkeys(SITE_METRICS, math.nan),
+        "measured": measured,
+        "pct_non_served": 100 * metrics["non_served"] / cars if cars else math.nan,
+        **dict.fromkeys(SHORTFALL_METRICS, 0.0 if has_measured else math.nan),
+        "bought_kwh": float(feeders_kw.sum() * hours),
+        **dict.fromkeys(("energy_cost", "peak_cost", "cost"), 0.0),
     }
 
 

@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from evsched.analysis.metrics import METRICS
+from evsched.analysis.site_metrics import SITE_METRICS
 from evsched.analysis.statistics import compare, summarise
 from evsched.model.strategies.names import short_name
-from evsched.outputs.run_row import is_random, metrics_of, overload_columns
+from evsched.outputs.run_row import is_random, metrics_of, overload_columns, site_terms
 from evsched.readers.csv_files import write_csv
 from evsched.runner.execute import Batch, Run
 from evsched.runner.task import DELAY_LADDER_S
@@ -93,16 +95,18 @@ def _labels(run: Run) -> dict[str, object]:
 
 
 def _run_row(run: Run, random_world: bool, overload: dict[str, float]) -> dict[str, object]:
-    start_s, end_s = run.task.scenario.window_s
+    (start_s, end_s), metrics = run.task.scenario.window_s, metrics_of(run.task, run.figures)
     return {
         **_labels(run),
-        **metrics_of(run.task, run.figures),
+        **{name: metrics[name] for name in METRICS},
         "feasible": int(run.task.strategy.feasible),
         "window_start_s": start_s,
         "window_end_s": end_s,
         "end_s": run.figures["end_s"],
         "random": int(random_world or run.task.strategy.reschedules),
         **overload,
+        **{name: metrics[name] for name in SITE_METRICS},
+        **site_terms(run.task.scenario),
     }
 
 

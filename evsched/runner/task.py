@@ -7,6 +7,7 @@ from typing import NamedTuple, TypedDict
 import numpy as np
 
 from evsched.analysis.metrics import delays, measure, measured
+from evsched.analysis.site_metrics import measure_site
 from evsched.model.errors import located
 from evsched.model.scenario import Scenario
 from evsched.model.schedule import Schedule
@@ -62,7 +63,7 @@ def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
         world = task.scenario.world(task.seed)
         schedule = simulate(world, task.strategy, task.seed, trace=trace, report=report)
     figures = Figures(
-        metrics=measure(world, schedule),
+        metrics=measure(world, schedule) | measure_site(world, schedule),
         end_s=float(schedule.end_s),
         cables={name: values.tolist() for name, values in vars(schedule.cables).items()},
         pct_above=_pct_above(world, schedule),

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis.metrics import MAIN_METRICS, METRICS
-from evsched.analysis.statistics import KEYS, by_seed, compare, summarise
+from evsched.analysis.site_metrics import SITE_METRICS
+from evsched.analysis.statistics import KEYS, TERMS, by_seed, compare, summarise
 from evsched.model.strategies.names import parse_strategy
 from evsched.studies.published.tables import Row, Table, figures, flaws
 from evsched.studies.published.verdict import AGREES, DIFFERS, TOO_FEW_RUNS, TOO_FEW_SEEDS, judge
@@ -33,6 +34,7 @@ def reproduce(table: Table, runs: pd.DataFrame, seeds: Sequence[int] | None = No
     """`runs` may hold more than the table needs; `seeds` replaces each row's default seeds."""
     wanted = [(*row, seed) for row, its_seeds in table.seeds(seeds).items() for seed in its_seeds]
     ours = pd.DataFrame(wanted, columns=[*KEYS, "seed"]).merge(runs, on=[*KEYS, "seed"])
+    ours = ours.drop(columns=[*SITE_METRICS, *TERMS], errors="ignore")  # the thesis has no real sites
     published = pd.DataFrame(table.rows).join(figures()[_PUBLISHED], on=KEYS)
     found = (_averaged if table.averages else _row_by_row)(table, ours, published)
     # Scripts may count on the positions of a table's columns, so the summary's last ones go last here too.

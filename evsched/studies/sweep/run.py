@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from evsched.analysis.site_metrics import SITE_METRICS
 from evsched.analysis.statistics import KEYS
 from evsched.config.sweep import Sweep
 from evsched.model.strategies.names import short_name
@@ -68,7 +69,10 @@ def run_sweep(sweep: Sweep, execution: Execution) -> SweepOutcome:
         best["optuna_version"] = version("optuna")
     settings = pd.DataFrame([point.settings for point in points], columns=list(sweep.axes), dtype=object)
     listed = pd.DataFrame([(point.site, short_name(point.origin)) for point in points], columns=LISTED)
-    table = pd.concat([settings, tables.summary, listed], axis=1)
+    # The columns for real sites are the newest, so they go last. A swept key has its column already.
+    summary = tables.summary.drop(columns=list(settings), errors="ignore")
+    split = list(summary).index(SITE_METRICS[0])
+    table = pd.concat([settings, summary.iloc[:, :split], listed, summary.iloc[:, split:]], axis=1)
     files: dict[str, pd.DataFrame | str] = {
         _TABLE_NAME: table,
         _RECORD_NAME: json.dumps(best, indent=2, ensure_ascii=False) + "\n",
