@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 import pandas as pd
 
@@ -16,6 +16,8 @@ from evsched.runner.execute import Execution
 File = str | PathLike[str]
 Names = str | Iterable[str]
 Seeds = int | str | Iterable[int]
+Rating = float | str
+SeriesSource: TypeAlias = "float | File | Mapping[str, Any] | pd.Series[float] | pd.DataFrame"
 
 
 class ScenarioKeys(TypedDict, total=False):
@@ -23,19 +25,33 @@ class ScenarioKeys(TypedDict, total=False):
 
     name: str | None
     grid: File | Mapping[str, Any] | None
-    cable_kw: float | None
+    cable_kw: Rating | None
     places: int | None
     solar_kw: float | None
+    load_kw: "SeriesSource | None"
+    limit_kw: "SeriesSource | None"
+    battery_kwh: float | None
+    battery_kw: Rating | None
+    battery_efficiency: float | None
     cable_scale: float
     places_scale: float
     solar_scale: float
-    shared_cable_kw: float | None
+    shared_cable_kw: Rating | None
     sessions: File | pd.DataFrame | None
     demand: File | DemandModel | None
     daily_arrivals: float | None
     arrival_process: str
     weekly_profile: Sequence[float] | None
-    fixed_kw: float | None
+    fixed_kw: Rating | None
+    charger_kw: Rating | None
+    pause: bool | None
+    drivers: str | None
+    due_error_s: float | None
+    price: "SeriesSource | None"
+    feed_in_price: "SeriesSource | None"
+    peak_price: float | None
+    sale_price: float | None
+    currency: str | None
     season: str | None
     solar: "File | pd.Series[float] | pd.DataFrame | None"
     solar_peak_kw: float | None

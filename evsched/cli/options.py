@@ -25,6 +25,24 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _series_option(flag: str, key: str, meaning: str) -> Callable[[Any], Any]:
+    def parse(_context: click.Context, _option: click.Parameter, text: str | None) -> object:
+        with located(flag):
+            return None if text is None else _series_value(text)
+
+    return click.option(flag, key, type=_FILE, metavar="N|FILE|{...}", callback=parse, help=meaning)
+
+
+def _series_value(text: str) -> object:
+    """A number, a mapping as in a config, or else the text itself: a file or a rating."""
+    from evsched.readers.yaml_syntax import parse_yaml, plain_value
+
+    if text.lstrip().startswith("{"):
+        return parse_yaml(text).data
+    value = plain_value(text)
+    return value if type(value) in (int, float) else text
+
+
 scenario_options = _together(
     click.option(
         "--grid",
@@ -33,9 +51,12 @@ scenario_options = _together(
         shell_complete=completion.grids,
         help="A bundled grid or a grid file.",
     ),
-    click.option("--cable-kw", type=float, metavar="KW", help="In place of a grid: one park on this cable."),
+    click.option("--cable-kw", metavar="KW|3x125A", help="In place of a grid: one park on this cable."),
     click.option("--places", type=int, metavar="N", help="That park's places.  [default: enough for all]"),
     click.option("--solar-kw", type=float, metavar="KW", help="That park's solar peak."),
+    _series_option("--load", "load_kw", "What a building draws behind that cable, in kW."),
+    _series_option("--limit", "limit_kw", "A limit below that cable's rating, in kW."),
+    _series_option("--price", "price", "The price of a kWh."),
     click.option("--daily-arrivals", type=float, metavar="N", help="Synthetic cars a day."),
     click.option("--demand", type=_FILE, metavar="FILE", help="Draw them from a model by `evsched fit`."),
     click.option("--sessions", type=_FILE, metavar="FILE", help="Charging sessions, in place of drawn cars."),
@@ -100,6 +121,7 @@ def api_arguments(assignments: Sequence[str], **flags: Any) -> dict[str, Any]:
 def _assigned(assignment: str) -> tuple[str, object]:
     """Values stay text, which the scenario's keys convert to what they need."""
     from evsched.config.scenario_keys import ScenarioConfig
+    from evsched.readers.site import QUANTITIES
 
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not (key and equals):
@@ -107,4 +129,6 @@ def _assigned(assignment: str) -> tuple[str, object]:
     key = spelled("key", key.replace("-", "_"), ScenarioConfig.model_fields)
     if text.casefold() in ("", "null", "none"):
         return key, None
+    if key in QUANTITIES:
+        return key, _series_value(text)
     return key, [part.strip() for part in text.strip("[]").split(",")] if key == "weekly_profile" else text

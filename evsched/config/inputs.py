@@ -8,6 +8,7 @@ import io
 from collections.abc import Callable, Mapping
 from copy import copy
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,10 @@ from evsched.model.errors import InputError
 from evsched.readers.bundled import find_file
 from evsched.readers.csv_files import protect
 from evsched.readers.demand import demand_text
-from evsched.readers.series.read import table_of
+from evsched.readers.grid import SERIES_FORMS, open_grid
+from evsched.readers.series.quantities import unit_in
+from evsched.readers.series.read import is_literal, table_of
+from evsched.readers.site import NODE_SERIES, QUANTITIES
 from evsched.readers.tables.table import Table
 
 _LONGEST_LIST = 1_000_000
@@ -85,6 +89,23 @@ def _solar_text(sun: object, keys: Keys) -> str:
     return _csv_text(table_of(sun, "fraction" if keys.get("solar_peak_kw") is None else "solar_kw")[0])
 
 
+def _series_text(key: str, data: Any, _keys: Keys) -> str:
+    """In memory a series without a unit has the key's own. In a file, its column must say so."""
+    quantity = QUANTITIES[key]
+
+    def with_unit(name: object) -> str:
+        return str(name) if unit_in(str(name), quantity) else f"{name or quantity.name} ({quantity.unit})"
+
+    is_one_column = data.ndim == 1 or data.shape[1] == 1
+    named = data.squeeze(axis="columns") if data.ndim == 2 and is_one_column else data
+    return _csv_text(table_of(named.rename(with_unit(named.name)) if is_one_column else named, key)[0])
+
+
+def _series_input(key: str) -> Input:
+    forms = f"{SERIES_FORMS}, or a pandas Series"
+    return Input(forms, _is_pandas, ".csv", partial(_series_text, key), is_literal, has_options=True)
+
+
 INPUTS = {
     "grid": Input(
         "a bundled name, a file or a dict", lambda value: isinstance(value, dict), ".yaml", _grid_text
@@ -97,6 +118,7 @@ INPUTS = {
         _demand_text,
     ),
     "solar": Input("a file or a pandas Series", _is_pandas, ".csv", _solar_text),
+    **{key: _series_input(key) for key in QUANTITIES},
 }
 
 
@@ -141,6 +163,17 @@ def find_input(key: str, name: str, folder: Path = Path()) -> Path:
     except (OSError, RuntimeError) as error:
         raise InputError(f"{key}: cannot open {name!r:.200} ({error}); check the path.") from None
     raise InputError(f"{key}: there is no file {str(path)!r}; check the path.")
+
+
+def grid_with_sources(grid: Source, change: Callable[[str, Source], str]) -> dict[str, Any] | None:
+    """A grid's keys, with `change` applied to each file or data that its nodes name; else None."""
+    file, document = open_grid(data_or_path(grid))
+    named = [(node, key) for node in file.nodes for key in NODE_SERIES if getattr(node, key) is not None]
+    named = [(node, key) for node, key in named if not is_literal(getattr(node, key))]
+    for node, key in named:
+        value = with_absolute_path(key, checked(key, getattr(node, key)), Path(document.path).parent)
+        setattr(node, key, map_source(key, value, partial(change, key)))
+    return file.model_dump(exclude_unset=True) if named else None
 
 
 def data_or_path(source: Source) -> Any:

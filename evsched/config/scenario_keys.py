@@ -19,19 +19,36 @@ from pydantic import (
 from evsched.config.inputs import INPUTS, Source, checked, plain, stem_of, with_absolute_path
 from evsched.model.demand.arrivals import ARRIVAL_PROCESSES
 from evsched.model.errors import InputError, located, require_range, spelled
-from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_PLACES, MAX_POWER_KW, MAX_RATE_KW, MIN_RATE_KW
-from evsched.model.world import POPULATIONS
+from evsched.model.limits import (
+    MAX_BATTERY_KWH,
+    MAX_CARS,
+    MAX_DAYS,
+    MAX_DUE_ERROR_S,
+    MAX_PLACES,
+    MAX_POWER_KW,
+    MAX_PRICE,
+    MAX_RATE_KW,
+    MIN_RATE_KW,
+)
+from evsched.model.supply.battery import DEFAULT_EFFICIENCY
+from evsched.model.world import DRIVERS, POPULATIONS
 from evsched.readers.bundled import SEASONS, bundled
 from evsched.readers.documents import Document, validate
+from evsched.readers.grid import SERIES_FORMS, Rating
+from evsched.readers.site import BATTERY_KEYS, NODE_SERIES
 
 DEFAULT_GRID = "grid1"
 DEFAULT_DAILY_ARRIVALS = 1125
 DEFAULT_SEASON = "summer"
 MAX_SCALE = 1000
 
+# The keys of a grid's node that a scenario takes for its single site, beside cable_kw.
+SITE_KEYS = ("places", "solar_kw", *NODE_SERIES, *BATTERY_KEYS)
+RATING_KEYS = ("cable_kw", "shared_cable_kw", "battery_kw", "charger_kw", "fixed_kw")
+
 # Keys that cannot go with others. Given later, as a flag say, a key displaces these.
 RIVALS = {
-    "grid": ("cable_kw", "places", "solar_kw"),
+    "grid": ("cable_kw", *SITE_KEYS),
     "cable_kw": ("grid",),
     "sessions": ("demand", "daily_arrivals", "weekly_profile"),
     "demand": ("sessions",),
@@ -74,6 +91,9 @@ def _key(default: object, description: str, choices: Iterable[str] = ()) -> Any:
 _Input = Annotated[
     Source | None, BeforeValidator(_checked_input), WithJsonSchema({"type": ["string", "object", "null"]})
 ]
+_Series = Annotated[
+    Any, BeforeValidator(_checked_input), WithJsonSchema({"type": ["number", "string", "object", "null"]})
+]
 
 
 class ScenarioConfig(BaseModel):
@@ -84,17 +104,24 @@ class ScenarioConfig(BaseModel):
     name: str | None = _key(None, "What the results call it; by default made from the grid and the demand.")
 
     grid: _Input = _key(None, f"A bundled grid's name or a grid file; by default {DEFAULT_GRID}.")
-    cable_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(
-        None, "In place of a grid: one car park on a cable of this rating."
+    cable_kw: Annotated[Rating | None, _range(0, MAX_POWER_KW)] = _key(
+        None, "In place of a grid: one car park on a cable of this rating, in kW or such as 3x125A."
     )
     places: Annotated[int | None, _range(0, MAX_PLACES)] = _key(
         None, "That park's places; by default enough for everyone."
     )
     solar_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(None, "That park's solar peak.")
+    load_kw: _Series = _key(None, f"What a building draws behind that cable: {SERIES_FORMS}.")
+    limit_kw: _Series = _key(None, f"A limit below that cable's rating: {SERIES_FORMS}.")
+    battery_kwh: Annotated[float | None, _range(0, MAX_BATTERY_KWH)] = _key(None, "That site's battery.")
+    battery_kw: Annotated[Rating | None, _range(0, MAX_POWER_KW)] = _key(None, "The battery's power.")
+    battery_efficiency: Annotated[float | None, _range(0.01, 1)] = _key(
+        None, f"The share of what it takes that the battery stores; by default {DEFAULT_EFFICIENCY}."
+    )
     cable_scale: Annotated[float, _range(0, MAX_SCALE)] = _key(1.0, "A factor on every cable's rating.")
     places_scale: Annotated[float, _range(0, MAX_SCALE)] = _key(1.0, "A factor on every park's places.")
     solar_scale: Annotated[float, _range(0, MAX_SCALE)] = _key(1.0, "A factor on every solar peak.")
-    shared_cable_kw: Annotated[float | None, _range(0, MAX_POWER_KW)] = _key(
+    shared_cable_kw: Annotated[Rating | None, _range(0, MAX_POWER_KW)] = _key(
         None, "Hang all feeders on one cable of this rating."
     )
 
@@ -107,9 +134,29 @@ class ScenarioConfig(BaseModel):
         "poisson", "How synthetic cars arrive.", ARRIVAL_PROCESSES
     )
     weekly_profile: tuple[float, ...] | None = _key(None, "Seven factors on the arrivals, from Monday.")
-    fixed_kw: Annotated[float | None, _range(MIN_RATE_KW, MAX_RATE_KW)] = _key(
+    fixed_kw: Annotated[Rating | None, _range(MIN_RATE_KW, MAX_RATE_KW)] = _key(
         None, "Every car charges at exactly this rate."
     )
+    charger_kw: Annotated[Rating | None, _range(MIN_RATE_KW, MAX_RATE_KW)] = _key(
+        None, "No car charges faster than this."
+    )
+    pause: bool | None = _key(None, "Whether a car that has started may be paused; by default not.")
+    drivers: Annotated[str | None, _choice(DRIVERS)] = _key(
+        None,
+        "Whether drivers wait until the car is full, as by default, or leave when they want to.",
+        DRIVERS,
+    )
+    due_error_s: Annotated[float | None, _range(0, MAX_DUE_ERROR_S)] = _key(
+        None, "Drivers state their real departure plus a normal error with this deviation; 0 is truthful."
+    )
+
+    price: _Series = _key(None, f"The price of a kWh bought: {SERIES_FORMS}.")
+    feed_in_price: _Series = _key(None, f"What a kWh exported earns: {SERIES_FORMS}.")
+    peak_price: Annotated[float | None, _range(0, MAX_PRICE)] = _key(
+        None, "The price of a kW of each month's peak."
+    )
+    sale_price: Annotated[float | None, _range(0, MAX_PRICE)] = _key(None, "What a driver pays for a kWh.")
+    currency: Annotated[str | None, Field(max_length=20)] = _key(None, "A label for the prices, such as EUR.")
 
     season: Annotated[str | None, _choice(SEASONS)] = _key(
         None, "The season of the synthetic sun; by default summer.", SEASONS

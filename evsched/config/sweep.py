@@ -111,6 +111,8 @@ def read_sweep(config: Config, trials: int | None = None, fixed: Collection[str]
     axes = {}
     for key in [key for key in given if key not in SweepOptions.model_fields]:
         with located(config.place("sweep", key)):
+            if key in INPUTS and isinstance(given[key], dict) and "from" in given[key]:
+                given[key] = list(read_values(key, given[key], searching=options.trials is not None))
             if key in INPUTS:
                 given[key] = _inputs(key, given[key], config.folder)
             axes[key] = read_values(key, given[key], searching=options.trials is not None)

@@ -8,7 +8,10 @@ from typing import Any
 import numpy as np
 
 from evsched.config.inputs import INPUTS
+from evsched.config.scenario_keys import RATING_KEYS
 from evsched.model.errors import InputError, require_range, spelled
+from evsched.model.supply.ratings import amperes_as_kw
+from evsched.readers.site import NODE_SERIES
 
 MAX_VALUES = 1_000
 
@@ -21,10 +24,15 @@ _GRID_COUNT, _SEARCH_COUNT = 5, 101
 
 def read_values(key: str, given: object, *, searching: bool = False) -> tuple[Any, ...]:
     """The distinct values of a list, of a range `{from, to, step | count, log}`, or a single value."""
+    as_number = amperes_as_kw if key in (*RATING_KEYS, *NODE_SERIES) else lambda value: value
     if isinstance(given, dict):
-        values = _range(key, given, _SEARCH_COUNT if searching else _GRID_COUNT)
+        values = _range(
+            key,
+            {part: as_number(value) for part, value in given.items()},
+            _SEARCH_COUNT if searching else _GRID_COUNT,
+        )
     else:
-        values = list(given) if isinstance(given, list | tuple) else [given]
+        values = list(map(as_number, given if isinstance(given, list | tuple) else [given]))
     if given is None or not 0 < len(values) <= MAX_VALUES:
         raise InputError(f"{key} needs 1 to {MAX_VALUES:,} values; give a list or a range with from and to.")
     for value in values:

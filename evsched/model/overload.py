@@ -67,15 +67,16 @@ def overload(scenario: Scenario) -> Overload | None:
     return excess(heads, None) or excess([worst], grid.nodes[worst].id)
 
 
-def loads_over_limits(grid: Grid) -> list[str]:
-    """A sentence for each node at which the buildings alone are at times over the limit."""
-    return [
-        f"the load alone is up to {-spare.least_kw:,.4g} kW over the limit of {node.id!r}, on "
+def load_over_limit(grid: Grid) -> str | None:
+    """A sentence on the node whose buildings alone are furthest over its limit, if any are."""
+    node, spare = min(zip(grid.nodes, grid.spare, strict=True), key=lambda pair: pair[1].least_kw)
+    if spare.least_kw >= 0:
+        return None
+    return (
+        f"the load alone is up to {-spare.least_kw:,.6g} kW over the limit of {node.id!r}, on "
         f"{moment(spare.least_at_s)}. Unless sun or a battery makes up for that, the cars below get nothing "
         "at such times, and the cable is overloaded through no fault of the strategy."
-        for node, spare in zip(grid.nodes, grid.spare, strict=True)
-        if spare.least_kw < 0
-    ]
+    )
 
 
 def _demand(scenario: Scenario) -> tuple[float, float, Floats]:

@@ -26,13 +26,20 @@ SYNTHETIC_WARMUP_DAYS = 2.0
 _COOL_DOWN_DAYS = 2.0
 
 
+def synthetic_window_s(warmup_days: float | None, days: float | None) -> tuple[float, float]:
+    """When measuring starts and ends, with the defaults of synthetic cars."""
+    start = SYNTHETIC_WARMUP_DAYS if warmup_days is None else warmup_days
+    return start * DAY_S, (start + (days or SYNTHETIC_DAYS)) * DAY_S
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """Everything but the strategy and the seed. Fields with `compare=False` never affect a result.
 
     `days` and `warmup_days` default to 7 and 2 for a demand model, and to everything and 0 for sessions.
     `weekly_profile` multiplies the arrivals of each day from Monday, the first day of a synthetic run.
-    `start` gives synthetic cars a calendar, for the months of a peak price.
+    `start` gives synthetic cars a calendar, for the months of a peak price. `accounts` say how its
+    series were read.
     """
 
     name: str = field(compare=False)
@@ -52,6 +59,7 @@ class Scenario:
     charger_kw: float | None = field(default=None, metadata=OPTIONAL)
     tariff: Tariff = field(default=FREE, metadata=OPTIONAL)
     start: Origin | None = field(default=None, metadata=OPTIONAL)
+    accounts: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         for key, known in (
@@ -78,10 +86,9 @@ class Scenario:
     @property
     def window_s(self) -> tuple[float, float]:
         """When measuring starts and ends."""
-        given = isinstance(self.demand, Sessions)
-        warmup, days = (0.0, math.inf) if given else (SYNTHETIC_WARMUP_DAYS, SYNTHETIC_DAYS)
-        start = warmup if self.warmup_days is None else self.warmup_days
-        return start * DAY_S, (start + (self.days or days)) * DAY_S
+        if isinstance(self.demand, Sessions):
+            return synthetic_window_s(self.warmup_days or 0.0, self.days or math.inf)
+        return synthetic_window_s(self.warmup_days, self.days)
 
     @property
     def origin(self) -> Origin | None:

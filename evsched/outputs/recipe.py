@@ -8,7 +8,7 @@ from typing import Any, Self
 import yaml
 
 from evsched.config.config import Config
-from evsched.config.inputs import INPUTS, InMemory, Keys, Source, map_source
+from evsched.config.inputs import INPUTS, InMemory, Keys, Source, grid_with_sources, map_source, stem_of
 from evsched.config.scenario_keys import ScenarioConfig
 from evsched.config.seeds import format_seeds
 from evsched.outputs.writer import CONFIG_NAME
@@ -71,11 +71,19 @@ class _Copies:
 
     def value(self, key: str, value: object, keys: Keys) -> object:
         def keep(source: Source) -> str:
+            if key == "grid" and (grid := grid_with_sources(source, self._beside_grid)):
+                if isinstance(source, str):
+                    self.originals.setdefault(Path(source), "")
+                return self._add(f"{stem_of(source)}.yaml", INPUTS[key].text(grid, keys).encode())
             if isinstance(source, InMemory):
                 return self._add(source.name, INPUTS[key].text(source.data, keys).encode())
             return self._bundled.get(Path(source)) or self.file(source)
 
         return map_source(key, value, keep)
+
+    def _beside_grid(self, key: str, source: Source) -> str:
+        """A node's series, by its path from the grid's copy."""
+        return f"../../{self.value(key, source, {})}"
 
     def file(self, name: str) -> str:
         path = Path(name)

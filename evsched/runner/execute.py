@@ -4,13 +4,14 @@ import sys
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from evsched.model.errors import Caution, require_range
-from evsched.model.overload import overload
+from evsched.model.overload import load_over_limit, overload
+from evsched.model.scenario import Scenario
 from evsched.runner.cluster import run_on_cluster
 from evsched.runner.cost import estimate_seconds
 from evsched.runner.keys import run_keys
@@ -33,6 +34,7 @@ class Execution:
     fresh: bool = False
     scheduler: str | None = None
     trace: bool = False
+    told: set[str] = field(default_factory=set, repr=False)  # A sweep executes many batches.
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
@@ -65,6 +67,11 @@ class Batch:
 def execute(tasks: Iterable[Task], execution: Execution, store: Store | None = None) -> Batch:
     """A run for each task, in order. Equal tasks are simulated once, and stored ones not at all."""
     tasks, store = list(tasks), store or execution.open_store()
+    scenarios = list(dict.fromkeys(task.scenario for task in tasks))
+    for account in (account for scenario in scenarios for account in scenario.accounts):
+        if account not in execution.told:
+            execution.told.add(account)
+            _tell(account)
     keys = run_keys(tasks)
     stored = {} if execution.fresh else store.find(set(keys), traced=execution.trace)
     missing = {key: task for key, task in zip(keys, tasks, strict=True) if key not in stored}
@@ -72,7 +79,7 @@ def execute(tasks: Iterable[Task], execution: Execution, store: Store | None = N
         from evsched.engine.simulate import prepare
 
         prepare({task.strategy for task in missing.values()}, _tell)
-    _warn_of_overload(tasks)
+    _warn_of_overload(scenarios)
     figures = stored | (_simulate(missing, store, execution) if missing else {})
     runs = [Run(task, key, figures[key]) for key, task in zip(keys, tasks, strict=True)]
     _warn_of_short_sun(runs)
@@ -106,14 +113,14 @@ def _start(tasks: Sequence[Task], seconds: float, execution: Execution, board: P
     return run_locally(tasks, partial(perform, trace=execution.trace, board=board), execution.jobs, seconds)
 
 
-def _warn_of_overload(tasks: Sequence[Task]) -> None:
-    """One warning, however many of a sweep's scenarios it holds for."""
-    scenarios = dict.fromkeys(task.scenario for task in tasks)
-    found = {scenario.name: excess for scenario in scenarios if (excess := overload(scenario))}
-    if found:
-        (name, excess), *others = found.items()
-        more = f" The cables are too thin in {len(others):,} more of the scenarios." if others else ""
-        warnings.warn(f"scenario {name!r}: {excess}{more}", Caution, stacklevel=1)
+def _warn_of_overload(scenarios: Sequence[Scenario]) -> None:
+    """One warning of each kind, however many of a sweep's scenarios it holds for."""
+    for find in (lambda scenario: load_over_limit(scenario.grid), overload):
+        found = {scenario.name: excess for scenario in scenarios if (excess := find(scenario))}
+        if found:
+            (name, excess), *others = found.items()
+            more = f" The cables are too thin in {len(others):,} more of the scenarios." if others else ""
+            warnings.warn(f"scenario {name!r}: {excess}{more}", Caution, stacklevel=1)
 
 
 def _warn_of_short_sun(runs: Sequence[Run]) -> None:

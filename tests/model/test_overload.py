@@ -8,7 +8,7 @@ from pytest import approx
 
 import evsched
 from evsched.model.demand.sessions import Sessions
-from evsched.model.overload import loads_over_limits, overload
+from evsched.model.overload import load_over_limit, overload
 from evsched.model.scenario import Scenario
 from evsched.model.supply.grid import ROOT, Grid, Node
 from evsched.model.supply.series import Series
@@ -64,5 +64,5 @@ def test_a_building_and_a_limit_leave_less_and_drivers_who_leave_make_no_queue()
     scenario = site(node, pause=True, drivers="leave")
     found = overload(scenario)
     assert (found.deliverable_kwh, found.queue_grows) == (approx(12 * 40), False)
-    (warning,) = loads_over_limits(scenario.grid)
+    warning = load_over_limit(scenario.grid)
     assert "up to 5 kW over the limit of 'P', on day 1 at 12:00" in warning

@@ -23,7 +23,7 @@ from evsched.cli.printing import run_and_print
 def command(config: str | None, out: Path | None, **flags: Any) -> None:
     """Compare strategies over several seeds.
 
-    CONFIG is a YAML file or a bundled name: quickstart, C1 to C10. Flags override it, and without it they
+    CONFIG is a YAML file or a bundled name: quickstart, workplace, C1 to C10. Flags override it, and without it they
     change the default: P-FCFS, P-EDD and S-EDD on grid1 with 1125 cars a day, on 10 seeds. Runs that the
     output folder already holds are not simulated again.
 
@@ -32,6 +32,7 @@ def command(config: str | None, out: Path | None, **flags: Any) -> None:
       evsched run quickstart
       evsched run --grid grid3 -s P-EDD -s SR-EDD-LSTU --set season=winter
       evsched run --sessions sessions.csv --cable-kw 100 --trace
+      evsched run --sessions sessions.csv --cable-kw 3x125A --load meter.csv --set pause=true
     """
     out = out or options.default_out(config)
     run_and_print(partial(evsched.run, config, out=out, **options.api_arguments(**flags)), out)

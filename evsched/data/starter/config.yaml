@@ -11,6 +11,14 @@ scenarios:                    # every strategy runs in every scenario
     season: summer            # synthetic sun; or `solar: FILE`
     warmup_days: 2            # lets the parks fill before measuring starts
     days: 7                   # the days measured
+    # On a real site:
+    # pause: true             # the chargers may pause a car
+    # drivers: leave          # drivers go when they want to, full or not
+    # due_error_s: 3600       # and what they say about that is off by about an hour
+    # charger_kw: 11
+    # price: {"00:00": 0.14, "07:00": 0.26}     # per kWh; or a number, or a file
+    # peak_price: 9           # per kW of each month's peak
+    # currency: EUR
   # - name: winter
   #   grid: grid.yaml
   #   daily_arrivals: 110

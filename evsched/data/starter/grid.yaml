@@ -9,7 +9,11 @@ name: my-site
 nodes:
   - id: main                  # a node without places is a junction
     parent: root
-    cable_kw: 90              # the rating of the cable to the parent
+    cable_kw: 90              # the rating of the cable to the parent, in kW or such as 3x125A
+    # load_kw: 20             # a building; or a file, such as the meter's export
+    # limit_kw: {"00:00": 90, "17:00": 60, "20:00": 90}     # a contract's limit, by time of day
+    # battery_kwh: 50         # a stationary battery, on a node whose parent is root
+    # battery_kw: 25
 
   - id: office
     parent: main

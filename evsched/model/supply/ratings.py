@@ -42,6 +42,12 @@ def rating_kw(value: object) -> float:
     return phases * amps * volts / 1000
 
 
+def amperes_as_kw(value: object) -> object:
+    """The kW of text that is meant as a rating in amperes. Any other value is returned as it is."""
+    is_meant = isinstance(value, str) and re.match(r"[\d.]+([x\u00d7*]|a(@|$))", _compact(value))
+    return rating_kw(value) if is_meant else value
+
+
 def is_rating(text: str) -> bool:
     """Whether `rating_kw` can read this text."""
     return bool(_IN_KW.fullmatch(_compact(text)) or _IN_AMPS.fullmatch(_compact(text)))

@@ -56,6 +56,13 @@ def read_series(
     return Series.constant(value), f"{value:g} {quantity.unit} at all times"
 
 
+def is_literal(spec: object) -> bool:
+    """Whether a series is complete in itself, as a number, a rating or a timetable is, and names no file."""
+    if isinstance(spec, Mapping):
+        return "file" not in spec
+    return isinstance(spec, int | float) or (isinstance(spec, str) and not _is_path(spec))
+
+
 def read_solar(
     path: Path | str,
     *,

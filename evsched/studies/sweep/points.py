@@ -126,6 +126,8 @@ class Space:
             stems = [stem_of(each) for each in self.sweep.axes[key] if isinstance(each, str | InMemory)]
             if isinstance(value, InMemory) or len(set(stems)) == len(stems):
                 return stem_of(value)
+        if isinstance(value, dict):
+            return f"{key}-{self.sweep.axes[key].index(value) + 1}"
         if value is None:
             return "none"
         return value if isinstance(value, int | float) else str(value)

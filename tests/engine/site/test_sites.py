@@ -5,18 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 
 from evsched.analysis.site_metrics import measure_site
+from evsched.config.config import load_config
+from evsched.config.scenarios import build_scenario
 from evsched.engine.simulate import simulate
-from evsched.model.scenario import Scenario
 from evsched.model.strategies.names import parse_strategy
-from evsched.model.supply.battery import Battery
-from evsched.model.supply.grid import Grid, Node
-from evsched.model.supply.series import Series
-from evsched.model.supply.solar import SolarSeries
-from evsched.model.supply.tariff import Tariff
-from evsched.readers.sessions import read_sessions
 from tests.engine.reference.site import outcomes
 
 SITES = sorted(path for path in (Path(__file__).parents[2] / "data" / "sites").iterdir() if path.is_dir())
@@ -26,35 +20,9 @@ def rows(path, strategy):
     return [row for row in csv.DictReader(path.read_text().splitlines()) if row["strategy"] == strategy]
 
 
-def two_columns(path):
-    return (
-        np.array([line.split(",") for line in path.read_text().splitlines()[1:]], float)
-        .reshape(-1, 2)
-        .T.copy()
-    )
-
-
 def read_site(folder):
-    def series(given):
-        if isinstance(given, str):
-            return Series(*two_columns(folder / given))
-        return None if given is None else Series.constant(given)
-
-    def node(load_kw=None, limit_kw=None, battery_kwh=0, battery_kw=0, **plain):
-        battery = Battery(battery_kwh, battery_kw) if battery_kwh else None
-        return Node(**plain, load_kw=series(load_kw), limit_kw=series(limit_kw), battery=battery)
-
-    config, grid = (yaml.safe_load((folder / name).read_text()) for name in ("config.yaml", "grid.yaml"))
-    scenario = Scenario(
-        folder.name,
-        Grid(folder.name, tuple(node(**keys) for keys in grid["nodes"])),
-        read_sessions(folder / "sessions.csv"),
-        SolarSeries(*two_columns(folder / "solar.csv")),
-        pause=config.get("pause", False),
-        drivers=config.get("drivers", "wait"),
-        tariff=Tariff(series(config.get("price")), series(config.get("feed_in_price"))),
-    )
-    return scenario.world(1), config["strategies"]
+    config = load_config(folder / "config.yaml")
+    return build_scenario(config.scenarios[0]).world(1), config.strategies
 
 
 pytestmark = pytest.mark.parametrize(
