@@ -92,13 +92,11 @@ def _solar_text(sun: object, keys: Keys) -> str:
 def _series_text(key: str, data: Any, _keys: Keys) -> str:
     """In memory a series without a unit has the key's own. In a file, its column must say so."""
     quantity = QUANTITIES[key]
-
-    def with_unit(name: object) -> str:
-        return str(name) if unit_in(str(name), quantity) else f"{name or quantity.name} ({quantity.unit})"
-
-    is_one_column = data.ndim == 1 or data.shape[1] == 1
-    named = data.squeeze(axis="columns") if data.ndim == 2 and is_one_column else data
-    return _csv_text(table_of(named.rename(with_unit(named.name)) if is_one_column else named, key)[0])
+    if data.ndim == 2 and data.shape[1] == 1:
+        data = data.iloc[:, 0]
+    if data.ndim == 1 and not unit_in(str(data.name), quantity):
+        data = data.rename(f"{quantity.name} ({quantity.unit})")
+    return _csv_text(table_of(data, key)[0])
 
 
 def _series_input(key: str) -> Input:

@@ -108,7 +108,9 @@ def test_a_pandas_series_is_lined_up_by_date_and_kept_for_a_rerun(name, on_node)
     node = {"id": "P", "parent": "root", "cable_kw": 10, "places": 1, "load_kw": load}
     site = {"grid": {"nodes": [node]}} if on_node else {"cable_kw": 10, "load_kw": load}
     cars = write("cars.csv", DATED_CAR)
-    results = quietly(sessions=cars, price=load / 10, strategies="P-EDD", seeds=1, out="out", **site)
+    results = quietly(
+        sessions=cars, price=load.rename("spot") / 10, strategies="P-EDD", seeds=1, out="out", **site
+    )
     assert results.runs["mean_delay_s"].item() == approx(1200)
     assert quietly("out/config.yaml", out="out").reused == 1
 

@@ -23,9 +23,9 @@ from evsched.cli.printing import run_and_print
 def command(config: str | None, out: Path | None, **flags: Any) -> None:
     """Compare strategies over several seeds.
 
-    CONFIG is a YAML file or a bundled name: quickstart, workplace, C1 to C10. Flags override it, and without it they
-    change the default: P-FCFS, P-EDD and S-EDD on grid1 with 1125 cars a day, on 10 seeds. Runs that the
-    output folder already holds are not simulated again.
+    CONFIG is a YAML file or a bundled name: quickstart, workplace, C1 to C10. Flags override it, and without
+    it they change the default: P-FCFS, P-EDD and S-EDD on grid1 with 1125 cars a day, on 10 seeds. Runs that
+    the output folder already holds are not simulated again.
 
     \b
     Examples:
