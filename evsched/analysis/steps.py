@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evsched.model.supply.series import Series
 from evsched.model.units import Floats
 
 
@@ -24,10 +25,19 @@ class Steps(NamedTuple):
         return cls(time_s, np.cumsum(on - off, dtype=np.float64))
 
     @classmethod
+    def of_series(cls, series: Series | None, until_s: float) -> Steps:
+        """A series as far as `until_s`. No series is 0 throughout."""
+        time_s, value = (series or Series.constant(0)).changes(until_s)
+        return cls(np.append(-np.inf, time_s[1:]), value)
+
+    @classmethod
     def total(cls, parts: Sequence[Steps]) -> Steps:
         """The sum of step functions."""
         time_s = np.unique(np.concatenate([part.time_s for part in parts]))
         return cls(time_s, sum((part.at(time_s) for part in parts), np.zeros(len(time_s))))
+
+    def negated(self) -> Steps:
+        return Steps(self.time_s, -self.value)
 
     def at(self, time_s: Floats) -> Floats:
         """The value at each of these times."""

@@ -27,7 +27,7 @@ from evsched.outputs.writer import Writer
 from evsched.readers.csv_files import write_csv
 from evsched.report.notebook import summary_html
 from evsched.runner.progress import with_bar
-from evsched.runner.traces import TRACE_TABLES
+from evsched.runner.traces import SITE_TABLES, TRACE_TABLES
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -93,6 +93,16 @@ class Results:
         return self._table("sun")
 
     @cached_property
+    def series(self) -> pd.DataFrame:
+        """Each change of a load, a limit or a price, for each scenario. Needs a trace."""
+        return self._table("series")
+
+    @cached_property
+    def battery(self) -> pd.DataFrame:
+        """Each stretch in which a battery took or gave one power. Needs a trace."""
+        return self._table("battery")
+
+    @cached_property
     def points(self) -> pd.DataFrame:
         """Of a sweep: a row for each point, with its swept values and its summary."""
         return read_table(self._made_by("sweep", "sweep.csv").path / "sweep.csv", like="summary")
@@ -147,7 +157,7 @@ class Results:
         self._source.write(path_of("folder", folder))
 
     def check(self) -> pd.DataFrame:
-        """Audit the trace without the engine: the cables' limits, the cars' rates and energy, the places.
+        """Audit the trace without the engine: limits, rates, energy, places, batteries and the meter.
 
         Returns:
             A row for each breach, and so none for sound runs. `attrs` counts the `runs` and `cars` checked.
@@ -174,7 +184,7 @@ class Results:
         alone: bool = False,
         save: bool = False,
     ) -> pd.DataFrame:
-        """Bound the delay that no strategy could avoid, even with knowledge of the future. Needs a trace.
+        """Bound the delay, missing energy, cost or profit that no schedule could beat. Needs a trace.
 
         Args:
             strategies: The strategies whose runs to bound; by default all.
@@ -269,7 +279,7 @@ class Results:
         return f"{summary_html(self.summary)}\n<p>{escape(self.wording.answer)}</p>"
 
     def _table(self, name: str) -> pd.DataFrame:
-        if name in TRACE_TABLES and not self.traced:
+        if name in (*TRACE_TABLES, *SITE_TABLES) and not self.traced:
             raise InputError(f"the table {name!r} needs a trace; run with trace=True.")
         return self._source.table(name)
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 from evsched.model.errors import InputError
 from evsched.outputs.ledger import digest_of, is_part_of_results
-from evsched.outputs.reader import TRACE_FILES, read_folder, read_table, require_results
+from evsched.outputs.reader import TRACE_FILES, read_folder, read_site_table, read_table, require_results
 from evsched.report.terminal import format_results
-from evsched.runner.traces import TRACE_TABLES
+from evsched.runner.traces import SITE_TABLES, TRACE_TABLES
 from evsched.studies.findings import Findings
 
 
@@ -84,6 +84,8 @@ class Stored:
         return all(is_part_of_results(self.files / name) for name in TRACE_FILES)
 
     def table(self, name: str) -> pd.DataFrame:
+        if name in SITE_TABLES:
+            return read_site_table(self.files, name)
         if name in TRACE_TABLES:
             return read_table(self.files / f"{name}.csv")
         table: pd.DataFrame = getattr(read_folder(self.files), name)

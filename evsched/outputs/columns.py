@@ -1,5 +1,7 @@
 """The columns that evsched needs of each table of an output folder. Older folders have them all too."""
 
+import math
+
 from evsched.analysis.statistics import KEYS
 
 RUN_KEY = [*KEYS, "seed"]
@@ -28,6 +30,22 @@ COLUMNS = {
     "cars": [*RUN_KEY, "id", "park", *CAR_INPUTS, "start_s", "finish_s", "delay_s", "served", "measured"],
     "charging": [*RUN_KEY, "id", "from_s", "to_s", "kw"],
     "sun": ["scenario", "seed", "time_s", "fraction"],
+    "series": ["scenario", "series", "node", "time_s", "value"],
+    "battery": [*RUN_KEY, "node", "from_s", "to_s", "kw", "stored_kwh"],
+}
+
+# Columns that the audit and the bound read where a table has them, with what their absence means.
+ASSUMED: dict[str, dict[str, float | str]] = {
+    "runs": {
+        "pause": 0,
+        "drivers": "wait",
+        "peak_price": 0,
+        "sale_price": math.nan,
+        "start_date": "",
+        "timezone": "",
+    },
+    "cables": {"battery_kwh": 0, "battery_kw": 0, "battery_efficiency": math.nan},
+    "cars": {"missing_kwh": 0},
 }
 
 # In any table these are text, and all other columns are numbers.
@@ -36,7 +54,7 @@ TEXT = (
     *LISTED,
     *("baseline", "metric", "verdict", "node", "parent", "id", "park"),
     *("footnotes", "scheme", "rule", "second_rule", "modifiers"),
-    *("drivers", "currency"),
+    *("drivers", "currency", "start_date", "timezone", "series"),
 )
 
 # The numbers that must be finite in each row of a table. Others may be empty.
@@ -47,4 +65,5 @@ FINITE = {
     "cables": ("cable_kw", "solar_kw"),
     "bound": ("feasible",),
     "sun": ("seed", "time_s", "fraction"),
+    "series": ("time_s", "value"),
 }

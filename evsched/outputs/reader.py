@@ -24,7 +24,7 @@ AGAIN = "write the folder again with the command that made it."
 TRACE_FILES = tuple(f"{name}.csv" for name in TRACE_TABLES)
 
 _SMALL_TABLES = ("summary", "runs", "comparisons", "cables", "delays", "bound")
-_JUDGED = ("cars", "charging")  # A bad cell in these is left to the audit, which names the car.
+_JUDGED = ("cars", "charging", "battery")  # A bad cell in these is left to the audit, which says whose.
 _CHUNK_ROWS = 200_000
 
 
@@ -121,6 +121,12 @@ def read_table(
         if column not in texts:
             table[column] = _numbers(table[column], kind, path)
     return table
+
+
+def read_site_table(folder: Path, name: str) -> pd.DataFrame:
+    """One of SITE_TABLES. It has no rows if the site has no such file."""
+    path = folder / f"{name}.csv"
+    return read_table(path) if is_part_of_results(path) else pd.DataFrame(columns=COLUMNS[name])
 
 
 def read_trace_of(path: Path, scenario: str, seed: int, strategies: Sequence[str]) -> pd.DataFrame:

@@ -29,11 +29,16 @@ def metrics_of(task: Task, figures: Figures) -> dict[str, float]:
 
 
 def site_terms(scenario: Scenario) -> dict[str, object]:
-    """The scenario's keys that say how to read its metrics."""
+    """The scenario's rules, prices and calendar, which say how to read its metrics and its trace."""
+    tariff, origin = scenario.tariff, scenario.origin
     return {
         "drivers": scenario.drivers,
         "pause": int(scenario.pause),
-        "currency": scenario.tariff.currency or "",
+        "currency": tariff.currency or "",
+        "peak_price": float(tariff.peak_price),
+        "sale_price": math.nan if tariff.sale_price is None else float(tariff.sale_price),
+        "start_date": origin.day.isoformat() if origin else "",
+        "timezone": (origin.timezone or "") if origin else "",
     }
 
 

@@ -12,12 +12,14 @@ import pandas as pd
 from evsched.analysis.metrics import METRICS
 from evsched.analysis.site_metrics import SITE_METRICS
 from evsched.analysis.statistics import compare, summarise
+from evsched.model.scenario import Scenario
 from evsched.model.strategies.names import short_name
+from evsched.outputs.columns import COLUMNS
 from evsched.outputs.run_row import is_random, metrics_of, overload_columns, site_terms
 from evsched.readers.csv_files import write_csv
 from evsched.runner.execute import Batch, Run
 from evsched.runner.task import DELAY_LADDER_S
-from evsched.runner.traces import TRACE_TABLES, unpack_trace
+from evsched.runner.traces import SITE_TABLES, TRACE_TABLES, named_series, traced_until_s, unpack_trace
 
 TABLES = ("summary", "runs", "comparisons", "cables", "delays")
 
@@ -60,8 +62,10 @@ class Tables:
         return pd.concat(map(_delay_rows, self._groups), ignore_index=True)
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of TABLES or, if the runs were traced, of TRACE_TABLES."""
-        if name in TRACE_TABLES:
+        """One of TABLES or, if the runs were traced, of TRACE_TABLES and SITE_TABLES."""
+        if name in SITE_TABLES and not self._runs_with(name):
+            return pd.DataFrame(columns=COLUMNS[name])
+        if name in (*TRACE_TABLES, *SITE_TABLES):
             return pd.concat(self._trace_parts(name), ignore_index=True)
         frame: pd.DataFrame = getattr(self, name)
         return frame
@@ -70,8 +74,9 @@ class Tables:
         """Write each table as a CSV file into an empty folder."""
         for name in TABLES:
             write_csv(self.table(name), folder / f"{name}.csv")
-        for name in TRACE_TABLES if self.batch.traced else ():
-            write_csv(self._trace_parts(name), folder / f"{name}.csv")
+        for name in (*TRACE_TABLES, *SITE_TABLES):
+            if self.batch.traced and self._runs_with(name):
+                write_csv(self._trace_parts(name), folder / f"{name}.csv")
 
     @cached_property
     def _groups(self) -> Iterable[list[Run]]:
@@ -81,9 +86,21 @@ class Tables:
             groups[run.task.scenario.name, run.task.strategy].append(run)
         return groups.values()
 
+    def _runs_with(self, table: str) -> Sequence[Run]:
+        """The runs that give a table of the trace its rows. The longest of a world has all its sun."""
+        runs = self.batch.runs
+        if table == "battery":
+            return [run for run in runs if any(node.battery for node in run.task.scenario.grid.nodes)]
+        if table == "series":
+            runs = [run for run in runs if named_series(run.task.scenario.grid, run.task.scenario.tariff)]
+        return _longest_of_each_world(runs) if table in ("sun", "series") else runs
+
     def _trace_parts(self, table: str) -> Iterator[pd.DataFrame]:
         """One run at a time, so that any number of them can be written."""
-        for run in _longest_of_each_world(self.batch.runs) if table == "sun" else self.batch.runs:
+        if table == "series":
+            yield from _series_parts(self._runs_with(table))
+            return
+        for run in self._runs_with(table):
             world = run.task.scenario.world(run.task.seed)
             part = pd.DataFrame(_labels(run) | unpack_trace(self.batch.store.trace(run.key), table, world))
             yield part.drop(columns="strategy") if table == "sun" else part
@@ -119,6 +136,9 @@ def _cable_rows(runs: Sequence[Run]) -> pd.DataFrame:
         "places": pd.array([node.places for node in nodes], dtype="Int64"),
         "solar_kw": [float(node.solar_kw) for node in nodes],
         **{name: np.mean([load[name] for load in loads], axis=0) for name in loads[0]},
+        "battery_kwh": [float(node.battery.kwh if node.battery else 0) for node in nodes],
+        "battery_kw": [float(node.battery.kw if node.battery else 0) for node in nodes],
+        "battery_efficiency": [node.battery.efficiency if node.battery else np.nan for node in nodes],
     }
     return pd.DataFrame(_labels(runs[0]) | columns).drop(columns="seed")
 
@@ -130,8 +150,25 @@ def _delay_rows(runs: Sequence[Run]) -> pd.DataFrame:
     return rows.drop(columns="seed")
 
 
-def _longest_of_each_world(runs: Iterable[Run]) -> Iterable[Run]:
+def _series_parts(runs: Iterable[Run]) -> Iterator[pd.DataFrame]:
+    """Each scenario's series, for as long as any of these runs needs them."""
+    needed_s: dict[Scenario, float] = defaultdict(float)
+    for run in runs:
+        scenario = run.task.scenario
+        until_s = traced_until_s(scenario.world(run.task.seed), run.figures["end_s"])
+        # The firm limit is set by the tightest moment, even if that comes after the run.
+        tightest_s = [] if scenario.pause else [spare.least_at_s for spare in scenario.grid.spare]
+        needed_s[scenario] = max(needed_s[scenario], until_s, *tightest_s)
+    for scenario, until_s in needed_s.items():
+        for (key, node), series in named_series(scenario.grid, scenario.tariff).items():
+            time_s, value = series.changes(until_s)
+            yield pd.DataFrame(
+                {"scenario": scenario.name, "series": key, "node": node, "time_s": time_s, "value": value}
+            )
+
+
+def _longest_of_each_world(runs: Iterable[Run]) -> list[Run]:
     worlds = defaultdict(list)
     for run in runs:
         worlds[run.task.scenario.name, run.task.seed].append(run)
-    return (max(same, key=lambda run: run.figures["end_s"]) for same in worlds.values())
+    return [max(same, key=lambda run: run.figures["end_s"]) for same in worlds.values()]

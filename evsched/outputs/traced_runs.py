@@ -1,6 +1,5 @@
 """The runs of a traced output folder, rebuilt from its CSV files alone."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,25 +7,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.audit.breach import TOLERANCE_S, Breach
+from evsched.analysis.audit.breach import Breach
 from evsched.analysis.audit.checks import audit_trace
-from evsched.analysis.trace import Sun, Trace
+from evsched.analysis.site_metrics import SITE_METRICS
+from evsched.analysis.trace import Trace
 from evsched.model.demand.cars import Cars
-from evsched.model.errors import InputError, located
+from evsched.model.errors import InputError, located, require_range, spelled
+from evsched.model.limits import MAX_DAYS
 from evsched.model.schedule import Charging
-from evsched.model.supply.grid import Grid, Node
-from evsched.model.supply.solar import SolarSeries
-from evsched.outputs.columns import CAR_INPUTS, COLUMNS, RUN_KEY, TEXT
-from evsched.outputs.reader import AGAIN, read_table
+from evsched.model.supply.grid import Grid
+from evsched.model.units import DAY_S
+from evsched.model.world import DRIVERS
+from evsched.outputs.columns import ASSUMED, CAR_INPUTS, COLUMNS, RUN_KEY, TEXT
+from evsched.outputs.reader import AGAIN, read_site_table, read_table
+from evsched.outputs.traced_site import flows_of, grid_of, origin_of, series_of, sun_of, tariff_of
+from evsched.runner.traces import SITE_TABLES
 
 Row = dict[Any, Any]
 
 _NEEDED = ("runs", "cars", "charging", "cables", "sun")
+_LAST_S = 10 * MAX_DAYS * DAY_S
 
 
 @dataclass(frozen=True, eq=False)
 class TracedRun:
-    """`faults` are the breaches in the files themselves: rows left out of the trace, and wrong totals."""
+    """`faults` are the rows that were left out of the trace, and `reported` is the run's row of runs.csv."""
 
     scenario: str
     strategy: str
@@ -34,49 +39,41 @@ class TracedRun:
     feasible: bool
     trace: Trace
     faults: list[Breach]
+    reported: Row
 
     def __str__(self) -> str:
         return f"{self.scenario}, {self.strategy}, seed {self.seed}"
 
     def breaches(self) -> list[Breach]:
-        return self.faults + audit_trace(self.trace)
+        return self.faults + audit_trace(self.trace, self.reported)
 
 
 def read_traced_runs(folder: Path) -> list[TracedRun]:
     """In the order of runs.csv."""
     tables = _read_tables(folder)
-    rows = {
-        name: table.groupby([column for column in RUN_KEY if column in table]).indices
-        for name, table in tables.items()
-    }
+    keys = {name: [column for column in RUN_KEY if column in table] for name, table in tables.items()}
+    rows = {name: table.groupby(keys[name]).indices for name, table in tables.items()}
 
     def part(name: str, run: Row) -> pd.DataFrame:
-        key = tuple(run[column] for column in RUN_KEY if column in tables[name])
-        return tables[name].iloc[rows[name].get(key, [])]
+        key = tuple(run[column] for column in keys[name])
+        return tables[name].iloc[rows[name].get(key if len(key) > 1 else key[0], [])]
 
-    runs = []
-    for run in tables["runs"].to_dict("records"):
-        with located(folder / "cables.csv"):
-            grid = _grid(part("cables", run))
-        with located(folder / "sun.csv"):
-            sun = _sun(part("sun", run))
-        runs.append(_traced_run(run, grid, sun, part("cars", run), part("charging", run)))
-    return runs
+    return [
+        _traced_run(folder, run, {name: part(name, run) for name in tables})
+        for run in tables["runs"].to_dict("records")
+    ]
 
 
 def _read_tables(folder: Path) -> dict[str, pd.DataFrame]:
-    """Each table by its name, with floats for numbers. In cars and charging, a bad cell is NaN."""
+    """Each table by its name, with floats for numbers. Where the audit judges the cells, a bad one is NaN."""
     if missing := [f"{name}.csv" for name in _NEEDED if not (folder / f"{name}.csv").is_file()]:
         raise InputError(
             f"{folder}: this folder has no trace ({', '.join(missing)} missing); "
             "write one with `evsched run --trace`."
         )
-    tables = {
-        name: read_table(folder / f"{name}.csv").astype(
-            {column: float for column in COLUMNS[name] if column not in TEXT}
-        )
-        for name in _NEEDED
-    }
+    tables = {name: read_table(folder / f"{name}.csv") for name in _NEEDED}
+    tables |= {name: read_site_table(folder, name) for name in SITE_TABLES}
+    tables = {name: _completed(name, table) for name, table in tables.items()}
     if tables["runs"].empty:
         raise InputError(f"{folder / 'runs.csv'}: there are no runs; {AGAIN}")
     for name, table in tables.items():
@@ -90,25 +87,31 @@ def _read_tables(folder: Path) -> dict[str, pd.DataFrame]:
     return tables
 
 
-def _grid(cables: pd.DataFrame) -> Grid:
-    nodes = (
-        Node(row["node"], row["parent"], row["cable_kw"], _places(row["places"]), solar_kw=row["solar_kw"])
-        for row in cables.to_dict("records")
+def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The table with the columns that evsched 0.1.0 did not write, and with all its numbers as floats."""
+    assumed: dict[str, Any] = ASSUMED.get(name, {}) | ({"leave_s": table["due_s"]} if name == "cars" else {})
+    table = table.assign(**{column: value for column, value in assumed.items() if column not in table})
+    numbers = table.columns.intersection([*COLUMNS[name], *assumed, *SITE_METRICS]).difference(list(TEXT))
+    return table.assign(
+        **{each: pd.to_numeric(table[each], errors="coerce").astype(float) for each in numbers}
     )
-    return Grid("traced", tuple(nodes))
 
 
-def _places(cell: float) -> int | None:
-    return None if np.isnan(cell) else int(cell)
+def _traced_run(folder: Path, run: Row, parts: dict[str, pd.DataFrame]) -> TracedRun:
+    with located(folder / "series.csv"):
+        series = series_of(parts["series"], parts["cables"])
+    with located(folder / "cables.csv"):
+        grid = grid_of(parts["cables"], series)
+    with located(folder / "sun.csv"):
+        sun = sun_of(parts["sun"])
+    with located(folder / "battery.csv"):
+        flows = flows_of(parts["battery"], grid)
+    with located(folder / "runs.csv"):
+        tariff, origin = tariff_of(run, series), origin_of(run)
+        drivers = spelled("drivers", run["drivers"], DRIVERS)
+        require_range("pause", run["pause"], 0, 1, whole=True)
 
-
-def _sun(changes: pd.DataFrame) -> Sun:
-    changes = changes.sort_values("time_s")
-    checked = SolarSeries(changes["time_s"].to_numpy(), changes["fraction"].to_numpy())
-    return Sun.from_changes(checked.time_s, checked.fraction)
-
-
-def _traced_run(run: Row, grid: Grid, sun: Sun, cars: pd.DataFrame, stretches: pd.DataFrame) -> TracedRun:
+    cars, stretches = parts["cars"], parts["charging"]
     wrong = _wrong_cars(cars, grid)
     faults = [fault for why in wrong for fault in _record_faults(cars[wrong[why]], "arrival_s", str(why))]
     cars = cars[~wrong.any(axis=1)].sort_values("arrival_s", kind="stable")
@@ -118,9 +121,10 @@ def _traced_run(run: Row, grid: Grid, sun: Sun, cars: pd.DataFrame, stretches: p
 
     park = pd.Index(list(grid.index)).get_indexer(pd.Index(cars["park"]))
     arrival_s, due_s, energy_kwh, min_kw, max_kw = (cars[column].to_numpy() for column in CAR_INPUTS)
+    ids, leave_s = cars["id"].tolist(), cars["leave_s"].to_numpy()
     trace = Trace(
         grid=grid,
-        cars=Cars(arrival_s, due_s, energy_kwh, min_kw, max_kw, park[:, None], cars["id"].tolist()),
+        cars=Cars(arrival_s, due_s, energy_kwh, min_kw, max_kw, park[:, None], ids, leave_s),
         sun=sun,
         park=park,
         start_s=cars["start_s"].to_numpy(),
@@ -129,9 +133,17 @@ def _traced_run(run: Row, grid: Grid, sun: Sun, cars: pd.DataFrame, stretches: p
         measured=cars["measured"].to_numpy() == 1,
         end_s=run["end_s"],
         charging=Charging(car, *(stretches[column].to_numpy() for column in ("from_s", "to_s", "kw"))),
+        missing_kwh=cars["missing_kwh"].to_numpy(),
+        battery=flows,
+        pause=bool(run["pause"]),
+        drivers=drivers,
+        tariff=tariff,
+        origin=origin,
+        window_start_s=run["window_start_s"],
+        window_end_s=run["window_end_s"],
     )
-    faults += _wrong_totals(run, trace)
-    return TracedRun(run["scenario"], run["strategy"], int(run["seed"]), bool(run["feasible"]), trace, faults)
+    labels = run["scenario"], run["strategy"], int(run["seed"]), bool(run["feasible"])
+    return TracedRun(*labels, trace, faults, run)
 
 
 def _wrong_cars(cars: pd.DataFrame, grid: Grid) -> pd.DataFrame:
@@ -145,6 +157,7 @@ def _wrong_cars(cars: pd.DataFrame, grid: Grid) -> pd.DataFrame:
         "served does not go with its park": cars["served"] != parked,
         "measured is neither 0 nor 1": ~cars["measured"].isin([0, 1]),
         f"one of {', '.join(CAR_INPUTS)} is missing or impossible": ~possible,
+        "leave_s is missing or impossible": possible & ~cars["leave_s"].between(cars["arrival_s"], _LAST_S),
     }
     return pd.DataFrame(wrong)
 
@@ -152,21 +165,3 @@ def _wrong_cars(cars: pd.DataFrame, grid: Grid) -> pd.DataFrame:
 def _record_faults(rows: pd.DataFrame, time_column: str, detail: str) -> list[Breach]:
     firsts = rows.drop_duplicates("id").to_dict("records")
     return [Breach("record", row["id"], row.get("park") or None, row[time_column], detail) for row in firsts]
-
-
-def _wrong_totals(run: Row, trace: Trace) -> Iterator[Breach]:
-    """These also show a car whose rows are all gone."""
-    arrival_s, delay_s = trace.cars.arrival_s, np.nan_to_num(trace.delay_s[trace.measured])
-    served = (trace.park >= 0)[(arrival_s >= run["window_start_s"]) & (arrival_s < run["window_end_s"])]
-    totals = {
-        "served": served.sum(),
-        "non_served": (~served).sum(),
-        "max_delay_s": delay_s.max(initial=0),
-        "mean_delay_s": delay_s.sum() / max(len(delay_s), 1),
-        "total_delay_s": delay_s.sum(),
-    }
-    for metric, value in totals.items():
-        rightly_empty = np.isnan(run[metric]) and "delay" in metric and not len(delay_s)
-        if not (rightly_empty or np.isclose(run[metric], value, rtol=1e-9, atol=TOLERANCE_S)):
-            detail = f"{metric} is {run[metric]:.12g} in runs.csv, but cars.csv gives {value:.12g}"
-            yield Breach("record", None, None, np.nan, detail)

@@ -1,4 +1,4 @@
-"""The table of bound.csv: each traced run's delay beside the least that its cars could have had."""
+"""The table of bound.csv: each traced run beside the best that its cars would have allowed."""
 
 import math
 import time
@@ -6,11 +6,19 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from evsched.analysis.audit.figures import bill, shortfall
 from evsched.analysis.audit.grid import CABLE_LIMITS
+from evsched.analysis.bound.optimum import Optimum
 from evsched.analysis.bound.solve import lower_bound
+from evsched.analysis.trace import Trace
 from evsched.model.errors import InputError, spelled
 from evsched.model.strategies.names import label_of
 from evsched.outputs.traced_runs import TracedRun
+
+_SITE_COLUMNS = (
+    *("missing_kwh", "bound_missing_kwh", "pct_missing", "bound_pct_missing"),
+    *("cost", "bound_cost", "fullest_cost", "profit", "bound_profit"),
+)
 
 
 def pick_runs(
@@ -38,13 +46,22 @@ def require_sound(runs: Iterable[TracedRun]) -> None:
 
 
 def bound_table(runs: Iterable[TracedRun], time_limit_s: float, *, alone: bool) -> pd.DataFrame:
-    """A row for each run."""
-    return pd.DataFrame([_row(run, time_limit_s, alone) for run in runs])
+    """A row for each run. Runs that leave the same problem to solve share its solution."""
+    optima: dict[tuple[str, int, bytes], Optimum] = {}
+    rows = []
+    for run in runs:
+        optimum = Optimum(run.trace, alone=alone)
+        optimum = optima.setdefault((run.scenario, run.seed, optimum.identity), optimum)
+        rows.append(_row(run, optimum, time_limit_s, alone))
+    return pd.DataFrame(rows)
 
 
-def _row(run: TracedRun, time_limit_s: float, alone: bool) -> dict[str, object]:
-    began_s = time.process_time()
-    bound_s, solved = lower_bound(run.trace, time_limit_s, alone=alone)
+def _row(run: TracedRun, optimum: Optimum, time_limit_s: float, alone: bool) -> dict[str, object]:
+    began_s, deadline_s = time.process_time(), time.monotonic() + time_limit_s
+    # The linear programmes come first: unlike the bound on delay, they give nothing until they are solved.
+    optimum.allow(time_limit_s)
+    of_site = _missing(run.trace, optimum) | _money(run.trace, optimum)
+    bound_s, solved = lower_bound(run.trace, deadline_s - time.monotonic(), alone=alone)
     delay_s = run.trace.delay_s[run.trace.measured]
     total_s, cars = delay_s.sum(), len(delay_s) or math.nan
     return {
@@ -58,7 +75,36 @@ def _row(run: TracedRun, time_limit_s: float, alone: bool) -> dict[str, object]:
         "gap_pct": 100 * (1 - bound_s / total_s) if total_s else 0.0,
         "mean_delay_s": total_s / cars,
         "mean_bound_s": bound_s / cars,
-        "solved": int(solved),
+        "solved": int(solved and not any(map(math.isnan, of_site.values()))),
         "feasible": int(run.feasible),
         "runtime_s": time.process_time() - began_s,
+        **dict.fromkeys(_SITE_COLUMNS, math.nan),
+        **of_site,
+    }
+
+
+def _missing(trace: Trace, optimum: Optimum) -> dict[str, float]:
+    """Where drivers leave: the missing energy and its bound."""
+    if trace.drivers == "wait":
+        return {}
+    short, need_kwh = shortfall(trace), trace.cars.energy_kwh[trace.measured].sum()
+    return {
+        "missing_kwh": short["missing_kwh"],
+        "bound_missing_kwh": optimum.missing_kwh,
+        "pct_missing": short["pct_missing"],
+        "bound_pct_missing": 100 * optimum.missing_kwh / (need_kwh or 1),
+    }
+
+
+def _money(trace: Trace, optimum: Optimum) -> dict[str, float]:
+    """With a sale price: the profit and its bound. With only other prices: the cost and its bounds."""
+    tariff = trace.tariff
+    if tariff.sale_price is not None:
+        return {"profit": bill(trace)["profit"], "bound_profit": optimum.profit}
+    if not (tariff.price or tariff.feed_in_price or tariff.peak_price):
+        return {}
+    return {
+        "cost": bill(trace)["cost"],
+        "bound_cost": optimum.cost(shortfall(trace)["missing_kwh"]),
+        "fullest_cost": optimum.cost(optimum.missing_kwh if trace.drivers == "leave" else 0),
     }

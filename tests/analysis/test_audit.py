@@ -1,14 +1,20 @@
 """The audit on schedules written out here. The tests of `evsched check` doctor the files of real runs."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 
 from evsched.analysis.audit.checks import audit_trace
+from evsched.analysis.audit.figures import bill
 from evsched.analysis.trace import Sun, Trace
-from evsched.model.schedule import Charging
+from evsched.model.calendar import Origin
+from evsched.model.schedule import BatteryFlows, Charging
+from evsched.model.supply.battery import Battery
 from evsched.model.supply.grid import ROOT, Node
+from evsched.model.supply.series import Series
+from evsched.model.supply.tariff import Tariff
 from tests.problems import make_world, one_park
 
 
@@ -29,6 +35,7 @@ def trace_of(nodes, cars, stretches, sun=(), **changes):
         measured=np.ones(len(cars), dtype=bool),
         end_s=max(to_s, default=1e5),
         charging=Charging(car.astype(int), from_s, to_s, kw),
+        missing_kwh=np.zeros(len(cars)),
     )
     return replace(trace, **{name: np.array(value) for name, value in changes.items()})
 
@@ -130,3 +137,121 @@ def test_only_what_the_cars_under_panels_leave_is_exported(main_kw, overloaded):
     cars = [("a", "carport", 0, 3600, 70, 2, 99), ("b", "main", 0, 3600, main_kw, 2, 99)]
     trace = trace_of(nodes, cars, [(0, 0, 3600, 70), (1, 0, 3600, main_kw)], [(0, 1)])
     assert [breach.cable for breach in audit_trace(trace)] == overloaded
+
+
+def steps(*pairs):
+    return Series(*np.array(pairs, dtype=float).T.copy())
+
+
+def site(cable_kw=10, **supply):
+    return [Node("P", ROOT, cable_kw, 5, 1, **supply)]
+
+
+STEADY = [(0, 100, 1900, 8)]
+PAUSED = [(0, 100, 1000, 8), (0, 2000, 2900, 8)]
+
+
+@pytest.mark.parametrize(
+    ("supply", "expected"),
+    [
+        ({"load_kw": steps((0, 2))}, []),
+        ({"load_kw": steps((0, 2), (700, 2.1), (800, 0))}, [700]),
+        ({"limit_kw": steps((0, 99), (700, 7.9), (800, 8))}, [700]),
+        ({"limit_kw": steps((0, 99)), "load_kw": steps((0, 3))}, [100]),
+        ({"limit_kw": Series(np.array([0.0, 50, 1000]), np.array([7.0, 9, 7]), repeat_s=1000)}, [1000]),
+    ],
+)
+def test_the_power_limit_follows_loads_and_limits(supply, expected):
+    trace = trace_of(site(**supply), [CAR], STEADY)
+    assert found(trace) == [("power limit", "a", "P", time_s) for time_s in expected]
+
+
+def test_a_building_over_its_limit_is_a_breach_only_while_a_car_charges():
+    nodes = site(load_kw=steps((0, 0), (1000, 25), (2000, 0)))
+    assert found(replace(trace_of(nodes, [CAR], PAUSED), pause=True)) == []
+    assert found(replace(trace_of(nodes, [CAR], STEADY), pause=True)) == [("power limit", "a", "P", 1000)]
+
+
+def test_without_pausing_the_firm_limit_is_the_least_ever_left_by_the_loads_below():
+    nodes = [*site(), Node("hall", "P", 99, load_kw=steps((0, 0), (1e6, 6.1), (2e6, 0)))]
+    trace = trace_of(nodes, [CAR], STEADY)
+    assert found(trace) == [("firm limit", "a", "P", 100)]
+    assert found(replace(trace, pause=True)) == []
+
+
+def test_a_pause_is_a_breach_only_where_none_is_allowed():
+    trace = trace_of(site(), [CAR], PAUSED)
+    assert found(trace) == [("pause", "a", "P", 1000)]
+    assert found(replace(trace, pause=True)) == []
+
+
+def left_at(leave_s, missing_kwh=2.0):
+    """The car charges from 100 to 1000 s, which gives it 2 of its 4 kWh."""
+    trace = trace_of(site(), [CAR], PAUSED[:1], finish_s=[np.nan], delay_s=[0.0], missing_kwh=[missing_kwh])
+    return replace(trace, cars=replace(trace.cars, leave_s=np.array([leave_s])), drivers="leave", end_s=5000)
+
+
+@pytest.mark.parametrize(
+    ("trace", "expected"),
+    [
+        (left_at(1000), []),
+        (left_at(999), [("absent", 999)]),
+        (left_at(1001), [("pause", 1000)]),
+        (left_at(1000, missing_kwh=1.99), [("record", 1000)]),
+        (left_at(1000, missing_kwh=np.nan), [("record", 1000)]),
+    ],
+)
+def test_a_driver_who_leaves_takes_the_car_and_misses_the_rest(trace, expected):
+    assert found(trace) == [(kind, "a", "P", time_s) for kind, time_s in expected]
+
+
+@pytest.mark.parametrize(("leave_s", "expected"), [(3000, []), (3001, [("places", "b", "P", 3000)])])
+def test_a_place_is_taken_until_the_real_departure(leave_s, expected):
+    trace = trace_of(
+        one_park(places=1), [CAR, ("b", "P", 3000, 9000, 4, 4, 8)], [*STEADY, (1, 3000, 4800, 8)]
+    )
+    assert found(replace(trace, cars=replace(trace.cars, leave_s=np.array([leave_s, 9000])))) == expected
+
+
+@pytest.mark.parametrize(
+    ("flows", "expected"),
+    [
+        ([(100, 1900, -2, 1), (1900, 5500, 2, 0)], []),
+        ([], [("power limit", 100)]),
+        ([(100, 1000, -2, 1), (1000, 1900, -1.9, 0.5)], [("power limit", 1000)]),
+        ([(100, 1900, -2, 1), (1900, 2000, 3.1, 0)], [("battery", 1900)]),
+        ([(100, 1900, -2.1, 1)], [("battery", 100)]),
+        ([(100, 1900, -2, 1), (1900, 5600, 2, 0)], [("battery", 1900)]),
+        ([(100, 1900, -2, 1), (1900, 2000, 2, 0.1)], [("battery", 1900)]),
+        ([(100, 1900, -2, 1), (1800, 2000, 0, 0)], [("battery", 1800)]),
+        ([(100, 1900, -2, 1), (1900, 2000, np.nan, 0)], [("record", 1900)]),
+    ],
+    ids=["sound", "idle", "too little", "too fast", "empty", "overfull", "from nowhere", "overlap", "NaN"],
+)
+def test_a_battery_keeps_to_its_power_and_its_energy(flows, expected):
+    trace = trace_of(site(6, battery=Battery(1, 3, 0.5)), [CAR], STEADY)
+    battery = BatteryFlows(np.zeros(len(flows), int), *np.array(flows, dtype=float).reshape(-1, 4).T)
+    assert [(kind, time_s) for kind, _, _, time_s in found(replace(trace, battery=battery))] == expected
+
+
+def billed():
+    """The car takes 4 kWh on 30 April and stays into May. The roof of another feeder exports 1 kWh."""
+    nodes = [*site(), Node("roof", ROOT, 1, solar_kw=5)]
+    trace = trace_of(nodes, [("a", "P", 100, 90_000, 4, 4, 8)], STEADY, [(0, 1)])
+    tariff = Tariff(steps((0, 0.5), (1000, -0.25)), steps((0, 0.1)), peak_price=3, sale_price=1)
+    return replace(trace, tariff=tariff, origin=Origin(date(2024, 4, 30)))
+
+
+BILL = {"bought_kwh": 4, "energy_cost": 0.4, "peak_kw": 8, "peak_cost": 0.8, "cost": 1.2, "profit": 2.8}
+COUNTS = {"served": 1, "non_served": 0, "max_delay_s": 0, "mean_delay_s": 0, "total_delay_s": 0}
+
+
+def test_the_bill_is_worked_out_from_the_trace():
+    assert bill(billed()) == pytest.approx(BILL)
+    assert audit_trace(billed(), COUNTS | BILL) == []
+
+
+@pytest.mark.parametrize("metric", [*BILL, "measured", "missing_kwh", "pct_missing", "pct_short"])
+def test_a_wrong_figure_is_named(metric):
+    (breach,) = audit_trace(billed(), COUNTS | BILL | {metric: BILL.get(metric, 0) + 0.001})
+    assert breach.detail.startswith(f"{metric} is")

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,9 +13,11 @@ from evsched.analysis.bound.subproblem import Needs, Penalties, best_plans
 from evsched.analysis.trace import Trace
 from evsched.engine.simulate import simulate
 from evsched.model.strategies.names import parse_strategy
+from evsched.model.supply.battery import Battery
 from evsched.model.supply.grid import ROOT, Node
+from evsched.model.supply.series import Series
 from evsched.model.units import HOUR_S
-from tests.problems import make_world, one_park, random_world
+from tests.problems import make_world, one_park, random_site, random_world
 
 
 def traced(world, name="P-FCFS"):
@@ -136,3 +139,43 @@ def test_only_the_cars_under_panels_have_what_their_cable_cannot_export(park, de
     world = make_world(CARPORT, [("a", park, 0, 0, 30, 2, 60)], [(0, 1), (20_000, 1)])
     assert traced(world).delay_s.sum() == approx(delay_s)
     assert 0.75 * delay_s <= bound_s(world) <= delay_s
+
+
+DIP = Series(np.array([0.0, 1800, 5400]), np.array([10.0, 0, 10]))
+
+
+@pytest.mark.parametrize(
+    ("supply", "pause", "delay_s"),
+    [
+        ({"load_kw": Series.constant(5)}, False, 5400),
+        ({"limit_kw": Series.constant(5)}, False, 5400),
+        ({"limit_kw": DIP}, True, 5400),
+        ({"limit_kw": Series.constant(5), "battery": Battery(99, 5)}, False, 1800),
+    ],
+    ids=["load", "limit", "no power for an hour", "battery"],
+)
+def test_a_lone_car_on_a_real_site_has_its_delay(supply, pause, delay_s):
+    world = make_world([Node("P", ROOT, 10, 5, **supply)], [("a", "P", 0, 1800, 10, 4, 10)], pause=pause)
+    assert 0.99 * delay_s <= bound_s(world) <= delay_s
+
+
+def test_the_delay_counts_from_the_real_departure():
+    world = make_world(one_park(), [("a", "P", 0, 0, 10, 4, 10)])
+    assert bound_s(replace(world, cars=replace(world.cars, leave_s=np.array([3000.0])))) == approx(
+        600, rel=0.01
+    )
+
+
+@pytest.mark.parametrize(("pause", "delay_s"), [(False, 3600), (True, 0)])
+def test_pausing_lets_an_urgent_car_in(pause, delay_s):
+    cars = [("slow", "P", 0, 10_800, 20, 10, 10), ("urgent", "P", 3600, 7200, 10, 10, 10)]
+    bound = bound_s(make_world(one_park(), cars, pause=pause))
+    assert 0.4 * delay_s <= bound <= delay_s
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_it_never_exceeds_a_schedule_on_a_real_site(seed):
+    world = replace(random_site(seed, 6, round_numbers=seed % 2), drivers="wait")
+    runs = [traced(world, name) for name in ("P-FCFS", "P-LWKR", "SR-EDD-LSTU-MI", "EQUAL")]
+    same = [run.delay_s[run.measured].sum() for run in runs if (run.park == runs[0].park).all()]
+    assert 0 <= lower_bound(runs[0], 1).total_delay_s <= min(same)

@@ -15,8 +15,9 @@ from evsched.model.errors import InputError
 from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS, parse_strategy
 from evsched.model.strategies.rules import RULES
 from evsched.model.strategies.strategy import BASELINES, SCHEMES
+from evsched.model.supply.series import Series
 from evsched.model.world import POPULATIONS
-from tests.problems import random_world
+from tests.problems import random_site, random_world
 
 quick = settings(derandomize=True, deadline=None, database=None, max_examples=15)
 
@@ -24,13 +25,20 @@ SUFFIXES = [*MODIFIERS, *(f"{dial}{value}" for dial in DIALS for value in (2, 60
 seeds = st.integers(0, 2**32 - 1)
 rules = st.sampled_from(list(RULES))
 worlds = st.builds(random_world, seeds, st.integers(1, 30), round_numbers=st.booleans())
-windowed_worlds = worlds | st.builds(
-    replace,
-    worlds,
-    window_start_s=st.sampled_from([0.0, 1800.0]),
-    window_end_s=st.sampled_from([3600.0, 9000.0, 12_345.678, 50_000.0]),
-    population=st.sampled_from(POPULATIONS),
-)
+sites = st.builds(random_site, seeds, st.integers(1, 30), round_numbers=st.booleans())
+
+
+def windowed(whole):
+    return whole | st.builds(
+        replace,
+        whole,
+        window_start_s=st.sampled_from([0.0, 1800.0]),
+        window_end_s=st.sampled_from([3600.0, 9000.0, 12_345.678, 50_000.0]),
+        population=st.sampled_from(POPULATIONS),
+    )
+
+
+windowed_worlds = windowed(worlds)
 
 
 def name_of(scheme, suffixes, first="EDD", second="LSTU"):
@@ -78,10 +86,48 @@ def delivered_kws(schedule, count, time_s):
 
 @pytest.mark.parametrize(("scheme", "suffixes"), FAMILIES, ids=[name_of(*family) for family in FAMILIES])
 @quick
-@given(data=st.data(), world=windowed_worlds, seed=seeds)
-def test_every_schedule_passes_the_audit(scheme, suffixes, data, world, seed):
-    schedule = simulate(world, data.draw(strategies(scheme, suffixes)), seed, trace=True)
-    assert audit_schedule(world, schedule) == []
+@given(data=st.data(), world=windowed_worlds, site=windowed(sites), seed=seeds)
+def test_every_schedule_passes_the_audit(scheme, suffixes, data, world, site, seed):
+    strategy = data.draw(strategies(scheme, suffixes))
+    for each in (world, site):
+        assert audit_schedule(each, simulate(each, strategy, seed, trace=True)) == []
+
+
+def assert_same_past(world, other, strategy, seed, until_s):
+    first, second = (simulate(each, strategy, seed, trace=True) for each in (world, other))
+    for time_s in np.linspace(0, until_s, 8):
+        delivered = (delivered_kws(schedule, len(world.cars), time_s) for schedule in (first, second))
+        np.testing.assert_allclose(*delivered, rtol=0, atol=1e-4)
+
+
+@every_scheme
+@quick
+@given(data=st.data(), site=sites, seed=seeds, now_s=st.integers(1000, 20_000))
+def test_real_departures_change_nothing_before_they_come(scheme, data, site, seed, now_s):
+    cars = site.cars
+    other_s = np.maximum(cars.arrival_s, now_s) + np.random.default_rng(seed).uniform(1, 9000, len(cars))
+    other = replace(site, cars=replace(cars, leave_s=np.where(cars.leave_s > now_s, other_s, cars.leave_s)))
+    assert_same_past(site, other, data.draw(strategies(scheme)), seed, now_s)
+
+
+@every_scheme
+@quick
+@given(data=st.data(), site=sites, seed=seeds, now_s=st.integers(1000, 20_000))
+def test_with_pausing_later_loads_and_limits_change_nothing_before_they_come(scheme, data, site, seed, now_s):
+    def turning(series, *values):
+        time_s, value = series.changes(now_s - 1)
+        return Series(np.append(time_s, [now_s, now_s + 5000]), np.append(value, values))
+
+    def changed(node):
+        load_kw, limit_kw = (
+            node.load_kw or Series.constant(0),
+            node.limit_kw or Series.constant(node.cable_kw),
+        )
+        return replace(node, load_kw=turning(load_kw, 50, 0), limit_kw=turning(limit_kw, 0, 99))
+
+    site = replace(site, pause=True)
+    other = replace(site, grid=replace(site.grid, nodes=tuple(map(changed, site.grid.nodes))))
+    assert_same_past(site, other, data.draw(strategies(scheme)), seed, now_s)
 
 
 @every_scheme

@@ -24,7 +24,6 @@ _TOWARDS_DUALS = (0.1, 0.4, 1.0)  # duals swing wildly, so points part of the wa
 _MOST_UNUSED_ROUNDS = 4
 _SOLVED_WITHIN = 0.01
 _TINY = 1e-7
-_PROHIBITIVE = 1e12  # a multiplier at which no car charges in a slot that has limits
 
 
 class Outcome(NamedTuple):
@@ -59,7 +58,7 @@ class _DualSearch:
         self.is_row = np.zeros(len(self.multipliers), dtype=bool)
         self.tolerance_h = _SOLVED_WITHIN * run.delay_h.sum() + _TINY
         # The plans that wait for the last slot, which has no limits, keep the master problem feasible.
-        waiting = relaxation.evaluate(self.multipliers + _PROHIBITIVE)
+        waiting = relaxation.waiting_plans()
         self.car, self.delay_h = np.tile(np.arange(self.count), 2), np.append(waiting.delay_h, run.delay_h)
         self.use = sparse.hstack([waiting.use, run.use], format="csc")
         self.unused_rounds = np.zeros(len(self.car), dtype=np.int64)

@@ -10,20 +10,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from evsched.analysis.bound.subproblem import Needs, Penalties, best_plans
-from evsched.analysis.trace import Sun, solar_below
+from evsched.analysis.trace import Sun, firm_limits, limit_of, solar_below
 from evsched.model.schedule import Charging
 from evsched.model.supply.grid import Grid
 from evsched.model.units import HOUR_S, Floats, Ints
 
 _SUBPROBLEM_WORK = 400_000  # cars times the cube of the slots that a charge spans
 _MOST_MULTIPLIERS = 1_000_000
+_TRICKLE_KW = 1e-9  # allowed where a limit leaves nothing, as the subproblem divides by the top rate
 
 
 class Plans(NamedTuple):
@@ -67,12 +68,12 @@ class Relaxation:
         """The relaxation for a run that ends at `end_h`. `needs.park` holds positions in the feeder."""
         edges_h = _slot_edges(needs, len(feeder.nodes), end_h)
         counted, power_kwh, top_kw = _power_limits(feeder, sun, edges_h)
-        firm_kwh = np.outer([node.cable_kw for node in feeder.nodes], np.diff(edges_h))
+        firm_kwh = np.outer(np.maximum(firm_limits(feeder), 0), np.diff(edges_h))
         below = _subtrees(feeder, range(len(feeder.nodes)))
         slots = sparse.eye_array(len(edges_h) - 1, len(edges_h))
         return cls(
             needs=needs,
-            edges_h=np.append(edges_h, edges_h[-1] + 2 * (needs.energy_kwh / needs.min_kw).max() + 1),
+            edges_h=np.append(edges_h, edges_h[-1] + 2 * _charge_h(needs).max() + 1),
             top_kw=np.pad(top_kw, ((0, 0), (0, 1)), constant_values=np.inf),
             capacity_kwh=np.append(power_kwh, firm_kwh),
             paths=sparse.csr_array(sparse.kron(sparse.block_diag([counted, below]), slots, format="csr")),
@@ -86,6 +87,11 @@ class Relaxation:
         use = self._use(car, best.slot, best.power_kwh, best.firm_kwh)
         bound_h = best.cost_h.sum() - multipliers @ self.capacity_kwh
         return Evaluation(bound_h, best.cost_h, best.delay_h, use)
+
+    def waiting_plans(self) -> Evaluation:
+        """Each car's plan if it waits for the last slot."""
+        needs = self.needs._replace(arrival_h=np.full(len(self.needs.park), self.edges_h[-2]))
+        return replace(self, needs=needs).evaluate(np.zeros(len(self.capacity_kwh)))
 
     def use_of(self, stretches: Charging) -> sparse.csc_array:
         """The `use` matrix of Plans for simulated charging, whose cars are rows of `needs`."""
@@ -109,9 +115,14 @@ class Relaxation:
         return np.asarray((self.paths @ (use @ weights)) / np.maximum(self.capacity_kwh, 1e-9) - 1)
 
 
+def _charge_h(needs: Needs) -> Floats:
+    """How long each car charges at its lowest rate, or if it has none, at half its highest."""
+    return needs.energy_kwh / np.where(needs.min_kw > 0, needs.min_kw, needs.max_kw / 2)
+
+
 def _slot_edges(needs: Needs, cables: int, end_h: float) -> Floats:
     """The edges of the shortest slots that are affordable, aligned with whole hours as the sun is."""
-    charge_h = math.sqrt(np.mean((needs.energy_kwh / needs.min_kw) ** 2))
+    charge_h = math.sqrt(np.mean(_charge_h(needs) ** 2))
     slots_per_charge = np.clip((_SUBPROBLEM_WORK / len(needs.park)) ** (1 / 3), 4, 16)
     first_h = needs.arrival_h.min()
     slot_h = max(charge_h / slots_per_charge, (end_h - first_h) * 2 * cables / _MOST_MULTIPLIERS, 1 / HOUR_S)
@@ -145,14 +156,20 @@ def _power_limits(feeder: Grid, sun: Sun, edges_h: Floats) -> tuple[sparse.csr_a
 
 def _power_by_slot(feeder: Grid, sun: Sun, edges_h: Floats, parks: Iterable[int]) -> tuple[Floats, Floats]:
     """By node and slot: the energy that can reach these parks, and the most a lone car can draw."""
-    fine_h = np.union1d(edges_h, np.clip(sun.time_s / HOUR_S, edges_h[0], edges_h[-1]))
-    fraction = sun.fraction[sun.step_at(HOUR_S * (fine_h[:-1] + fine_h[1:]) / 2)]
-    slot_starts = np.searchsorted(fine_h, edges_h[:-1])
+    end_s = HOUR_S * edges_h[-1]
+    supply = (series for node in feeder.nodes for series in (node.load_kw, node.limit_kw) if series)
+    changes_s = np.concatenate([sun.time_s, *(series.changes(end_s)[0] for series in supply)])
+    fine_h = np.union1d(edges_h, np.clip(changes_s / HOUR_S, edges_h[0], edges_h[-1]))
+    time_s, slot_starts = HOUR_S * (fine_h[:-1] + fine_h[1:]) / 2, np.searchsorted(fine_h, edges_h[:-1])
+    fraction = sun.fraction[sun.step_at(time_s)]
     power_kwh, top_kw = np.zeros((2, len(feeder.nodes), len(slot_starts)))
-    for node, solar_kw in solar_below(feeder, fraction, parks):
-        limit_kw = feeder.nodes[node].cable_kw + solar_kw
+    for node, local_kw in solar_below(feeder, fraction, parks, less_loads_at_s=time_s):
+        limit_kw = np.maximum(limit_of(feeder.nodes[node], end_s).at(time_s) + local_kw, _TRICKLE_KW)
         power_kwh[node] = np.add.reduceat(limit_kw * np.diff(fine_h), slot_starts)
         top_kw[node] = np.maximum.reduceat(limit_kw, slot_starts)
+        if battery := feeder.nodes[node].battery:  # It is taken to be full at the start of every slot.
+            power_kwh[node] += np.minimum(battery.kw * np.diff(edges_h), battery.kwh)
+            top_kw[node] += battery.kw
     for node in feeder.top_down[1:]:
         top_kw[node] = np.minimum(top_kw[node], top_kw[feeder.parents[node]])
     return power_kwh, top_kw

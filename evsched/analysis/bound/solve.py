@@ -37,8 +37,9 @@ def lower_bound(trace: Trace, time_limit_s: float, *, alone: bool = False) -> Bo
     included = np.isfinite(trace.finish_s) & (cars.energy_kwh > 0)
     if alone:
         included &= trace.measured
-    due_s = np.where(trace.measured, cars.due_s, np.maximum(cars.due_s, trace.finish_s))
-    columns = (cars.arrival_s / HOUR_S, due_s / HOUR_S, cars.energy_kwh, cars.min_kw, cars.max_kw)
+    due_s = np.where(trace.measured, cars.departure_s, trace.leaves_s)
+    min_kw = np.zeros(len(cars)) if trace.pause else cars.min_kw
+    columns = (cars.arrival_s / HOUR_S, due_s / HOUR_S, cars.energy_kwh, min_kw, cars.max_kw)
     feeders = list(_feeders(trace, included))
     total_s, solved = 0.0, True
     for done, (feeder, rows, park) in enumerate(feeders):

@@ -26,7 +26,10 @@ def _compiled(function: _Function) -> _Function:
 
 
 class Needs(NamedTuple):
-    """The cars, as an array for each property. `park` is a row of the arrays in Penalties."""
+    """The cars, as an array for each property. `park` is a row of the arrays in Penalties.
+
+    A car whose `min_kw` is 0 may pause.
+    """
 
     park: Ints
     arrival_h: Floats
@@ -100,7 +103,11 @@ def best_plans(needs: Needs, penalties: Penalties) -> BestPlans:
     cost_h, delay_h, first = np.zeros(count), np.zeros(count), np.zeros(count + 1, np.int64)
     slots, power_kwh, firm_kwh = [], [], []
     for car in range(count):
-        cost_h[car], delay_h[car], start, end = _best_plan(needs, penalties, car, pieces, best_kwh)
+        if needs.min_kw[car] > 0:
+            plan = _best_plan(needs, penalties, car, pieces, best_kwh)
+        else:
+            plan = _best_plan_with_pauses(needs, penalties, car, pieces, best_kwh)
+        cost_h[car], delay_h[car], start, end = plan
         for piece in range(start, end + 1):
             slots.append(pieces.slot[piece])
             if start < piece < end:  # Here `best_kwh` comes on top of the lowest rate.
@@ -124,10 +131,7 @@ def _best_plan(needs: Needs, penalties: Penalties, car: int, pieces: _Pieces, be
         late, least_delay_h = begin_h >= due_h, max(begin_h - due_h, 0.0)
         if best.cost_h <= least_delay_h or begin_h >= edges_h[-1]:
             break
-        slot = np.searchsorted(edges_h, begin_h, side="right") - 1
-        until_h = edges_h[slot + 1] if late else min(edges_h[slot + 1], due_h)
-        pieces.slot[end], pieces.hours[end] = slot, until_h - begin_h
-        pieces.top_kw[end] = max(min_kw, min(needs.max_kw[car], penalties.top_kw[park, slot]))
+        until_h = _add_piece(needs, penalties, car, pieces, end, begin_h)
         fixed_cost_h, left_kwh = least_delay_h, needs.energy_kwh[car]
         for start in range(end, -1, -1):
             slot, top_kw, hours = pieces.slot[start], pieces.top_kw[start], pieces.hours[start]
@@ -154,6 +158,48 @@ def _best_plan(needs: Needs, penalties: Penalties, car: int, pieces: _Pieces, be
                 break
         begin_h = until_h
     return best
+
+
+@_compiled
+def _best_plan_with_pauses(
+    needs: Needs, penalties: Penalties, car: int, pieces: _Pieces, best_kwh: Floats
+) -> _Plan:
+    """Try each last piece. The car may take anything in all those before it."""
+    due_h, power_penalty = needs.due_h[car], penalties.power[needs.park[car]]
+    best, begin_h = _Plan(np.inf, 0.0, 0, 0), needs.arrival_h[car]
+    for end in range(len(pieces.slot)):
+        late, least_delay_h = begin_h >= due_h, max(begin_h - due_h, 0.0)
+        if best.cost_h <= least_delay_h or begin_h >= penalties.edges_h[-1]:
+            break
+        begin_h = _add_piece(needs, penalties, car, pieces, end, begin_h)
+        delay_per_kwh = 1 / pieces.top_kw[end] if late else 0.0
+        pieces.cost_per_kwh[end] = power_penalty[pieces.slot[end]] + delay_per_kwh
+        pieces.room_kwh[end], pieces.cheapest_first[end] = pieces.top_kw[end] * pieces.hours[end], end
+        order = pieces.cheapest_first[: end + 1]
+        cost_h = least_delay_h + _fill_cheapest_first(
+            order, pieces.cost_per_kwh, pieces.room_kwh, needs.energy_kwh[car], pieces.taken_kwh
+        )
+        if cost_h < best.cost_h:
+            best = _Plan(cost_h, least_delay_h + pieces.taken_kwh[end] * delay_per_kwh, 0, end)
+            for piece in range(end + 1):
+                best_kwh[piece] = pieces.taken_kwh[piece]
+        pieces.cost_per_kwh[end] = power_penalty[pieces.slot[end]]
+    return best
+
+
+@_compiled
+def _add_piece(
+    needs: Needs, penalties: Penalties, car: int, pieces: _Pieces, piece: int, begin_h: float
+) -> float:
+    """Describe the car's piece that begins at this time, and return when it ends."""
+    slot = np.searchsorted(penalties.edges_h, begin_h, side="right") - 1
+    until_h = penalties.edges_h[slot + 1]
+    if begin_h < needs.due_h[car]:
+        until_h = min(until_h, needs.due_h[car])
+    pieces.slot[piece], pieces.hours[piece] = slot, until_h - begin_h
+    top_kw = min(needs.max_kw[car], penalties.top_kw[needs.park[car], slot])
+    pieces.top_kw[piece] = max(needs.min_kw[car], top_kw)
+    return float(until_h)
 
 
 @_compiled

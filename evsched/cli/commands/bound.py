@@ -16,11 +16,12 @@ from evsched.cli import options
 @click.option("--time-limit", default=40.0, show_default=True, metavar="SECONDS", help="For each run.")
 @click.option("--alone", is_flag=True, help="Leave out the cars that are not measured.")
 def command(folder: Path, **flags: Any) -> None:
-    """Bound the delay that no strategy could avoid.
+    """Bound what the best possible schedule could do.
 
-    For each run in DIR, the output of `evsched run --trace`, it finds a lower bound on the total delay of
-    the measured cars, with full knowledge of the future: the same cars in the same parks, with the cars
-    that are not measured leaving no later than they did. -s and --seeds pick runs.
+    For each run in DIR, the output of `evsched run --trace`, it finds what no schedule of the same cars in
+    the same parks could beat, even with full knowledge of the future: the least delay or, where drivers
+    leave, the least missing energy; and with prices the least cost or the most profit. -s and --seeds pick
+    runs.
 
     \b
     Example:

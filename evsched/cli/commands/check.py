@@ -13,9 +13,9 @@ import evsched
 def command(folder: Path, show_all: bool) -> None:
     """Audit a traced run, without using the engine.
 
-    From the CSV files in DIR alone, it checks both limits on every cable at every instant, the cars' rates,
-    that no car pauses, that every car is full, and that no park is over its places. It exits with 1 and
-    names the car, cable and time of a breach.
+    From the CSV files in DIR alone, it checks the limits on every cable at every instant, the cars' rates,
+    pauses and energy, the places, the batteries and the meter. It exits with 1 and names the car, cable and
+    time of a breach.
 
     \b
     Example:
