@@ -4,18 +4,21 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from evsched.analysis.site_metrics import SHORTFALL_METRICS
+
 MANY_TURNED_AWAY = 5  # per cent of the cars, from which the user is warned
 MOST_TURNED_AWAY = 50  # per cent of the cars, above which a mean delay is misleading
 
 # Why a mean has no interval, or a comparison no verdict.
 NO_CAR, NOT_RANDOM = "no car measured", "not random"
 ALL_EQUAL, TOO_FEW_SEEDS = "all seeds equal", "too few seeds"
+NOT_KNOWN = "not known"
 
 Row = Mapping[Any, Any]  # of summary.csv
 
 
 def remarks(row: Row) -> list[str]:
-    """The caveats on the delays in a row of the summary, each a clause to put in a sentence."""
+    """The caveats on the means in a row of the summary, each a clause to put in a sentence."""
     found = []
     if row["measured_seeds"] == 0:
         found.append("no car was measured")
@@ -35,10 +38,17 @@ def remarks(row: Row) -> list[str]:
 def why_no_interval(row: Row, metric: str) -> str:
     """The reason, in a few words, that a row of the summary has no confidence interval for a metric."""
     if math.isnan(row[metric]):
-        return NO_CAR
+        return NO_CAR if row["measured_seeds"] == 0 else NOT_KNOWN
     if row["random"] == 0:
         return NOT_RANDOM
     return ALL_EQUAL if row[f"{metric}_sd"] == 0 else TOO_FEW_SEEDS
+
+
+def why_always_zero(row: Row, metric: str) -> str | None:
+    """A clause for a metric that is 0 under any strategy, because of what this row's drivers do."""
+    if row.get("drivers") == "leave":
+        return "drivers leave on time, so no car is ever delayed" if "delay" in metric else None
+    return "drivers wait until they are full, so nothing is missing" if metric in SHORTFALL_METRICS else None
 
 
 def misleads(row: Row) -> bool:

@@ -19,6 +19,9 @@ SITE_METRICS = ("measured", "pct_non_served", *SHORTFALL_METRICS, *METER_METRICS
 ALL_METRICS = METRICS + SITE_METRICS
 # Prices can be negative and exports are paid for, so these have either sign.
 SIGNED_METRICS = ("energy_cost", "cost", "profit")
+MONEY_METRICS = (*SIGNED_METRICS, "peak_cost")
+# What strategies are ranked by where drivers leave, so that no car is delayed.
+LEAVING_HEADLINE = "pct_missing"
 
 
 def measure_site(world: World, schedule: Schedule) -> dict[str, float]:
@@ -30,6 +33,12 @@ def measure_site(world: World, schedule: Schedule) -> dict[str, float]:
         **_shortfall(schedule.missing_kwh[counted], world.cars.energy_kwh[counted]),
         **_bill(world, schedule),
     }
+
+
+def feed_in_pay(world: World, schedule: Schedule) -> float:
+    """What the site is paid for its exports. `energy_cost` is net of this."""
+    metering = schedule.metering
+    return _worth(metering.exported_kwh, world.tariff.feed_in_price, metering.edges_s[:-1])
 
 
 def peak_periods(metering: Metering) -> tuple[Floats, Floats]:
@@ -59,7 +68,7 @@ def _bill(world: World, schedule: Schedule) -> dict[str, float]:
     metering, tariff = schedule.metering, world.tariff
     begins_s = metering.edges_s[:-1]
     paid = _worth(metering.bought_kwh, tariff.price, begins_s)
-    energy_cost = paid - _worth(metering.exported_kwh, tariff.feed_in_price, begins_s)
+    energy_cost = paid - feed_in_pay(world, schedule)
     periods_s, mean_kw = peak_periods(metering)
     months_s, parts = metered_months(world.origin, metering.edges_s[0], metering.edges_s[-1])
     monthly_peak_kw = np.zeros(len(parts))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.analysis import intervals
+from evsched.analysis.headline import by_headline, drivers_leave, has_prices
 from evsched.analysis.hidden import (
     ALL_EQUAL,
     MANY_TURNED_AWAY,
@@ -16,12 +17,13 @@ from evsched.analysis.hidden import (
 )
 from evsched.analysis.intervals import FEW_SEEDS
 from evsched.analysis.metrics import HEADLINE, MAIN_METRICS, METRICS
-from evsched.analysis.site_metrics import ALL_METRICS, SIGNED_METRICS, SITE_METRICS
+from evsched.analysis.site_metrics import ALL_METRICS, LEAVING_HEADLINE, SIGNED_METRICS, SITE_METRICS
 from evsched.model.errors import unknown
 from evsched.model.units import Floats
 
 KEYS = ["scenario", "strategy"]
 COMPARED_METRICS = ("mean_delay_s", "max_delay_s", "p95_delay_s", "pct_delayed", "served")
+COMPARED_SITE_METRICS = ("pct_missing", "pct_short", "cost", "profit", "peak_kw")
 HIGHER_IS_BETTER = ("served", "delivered_kwh", "solar_used_kwh", "measured", "profit")
 COMPARISON_COLUMNS = [
     *(*KEYS, "baseline", "metric", "seeds", "mean", "baseline_mean"),
@@ -35,6 +37,7 @@ _RUN_DEFAULTS = {"feasible": 1, "random": 1, "excess_kwh_per_day": 0.0, "queue_g
 TERMS = ("drivers", "pause", "currency")
 # A run that an older release stored may lack these, and a mean over the other seeds would mislead.
 _ALL_SEEDS_OR_NONE = ("measured", "peak_kw")
+_NOUNS = {LEAVING_HEADLINE: "missing energy"}
 # A standard error above this fraction of the mean gets a caution.
 _LARGE_RELATIVE_ERROR = 0.25
 
@@ -79,34 +82,47 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def compare(
-    runs: pd.DataFrame, baseline: str | None = None, metrics: Sequence[str] = COMPARED_METRICS
+    runs: pd.DataFrame, baseline: str | None = None, metrics: Sequence[str] | None = None
 ) -> pd.DataFrame:
     """Paired tests of each strategy against its scenario's baseline, on their common seeds: a row per metric.
 
     `runs` is the table of runs.csv. The baseline is by default the scenario's first feasible strategy. The
-    verdicts on each metric have Holm's correction.
+    verdicts on each metric have Holm's correction. Without `metrics`, each scenario gets those that mean
+    something there.
 
         compare(results.runs, "P-EDD", ["mean_delay_s"])
     """
     if baseline is not None and baseline not in set(runs["strategy"]):
         raise unknown("baseline", baseline, runs["strategy"].unique())
     pairs = _pairs(by_seed(runs), baseline)
-    tables = [_compare_metric(pairs, metric) for metric in metrics if metric in runs and len(pairs)]
+    chosen = {
+        metric: pairs if metrics else pairs[pairs["scenario"].isin(_scenarios_for(metric, runs))]
+        for metric in ((*COMPARED_METRICS, *COMPARED_SITE_METRICS) if metrics is None else metrics)
+        if metric in runs
+    }
+    tables = [_compare_metric(rows, metric) for metric, rows in chosen.items() if len(rows)]
     if not tables:
         return pd.DataFrame(columns=COMPARISON_COLUMNS)
-    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)[COMPARISON_COLUMNS]
+    return pairs[KEYS].drop_duplicates().merge(pd.concat(tables), on=KEYS)[COMPARISON_COLUMNS]
 
 
-def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
-    """Warnings that the means of a metric are unreliable. Each names the rows that it applies to."""
+def cautions(runs: pd.DataFrame, metric: str | None = None) -> list[str]:
+    """Warnings that the means of a metric, by default each scenario's headline, are unreliable.
+
+    Each names the rows that it applies to.
+    """
     summary, seeds = summarise(runs).set_index(KEYS), by_seed(runs)
+    judged = {metric: runs} if metric else dict(by_headline(runs))
+    for each, part in judged.items():
+        seeds.loc[seeds["scenario"].isin(part["scenario"]), "judged"] = seeds[each]
     rows, groups = summary[summary["feasible"] == 1], seeds[seeds["feasible"] == 1].groupby(KEYS, sort=False)
-    values, count = groups[metric], groups[metric].count()
+    values, count = groups["judged"], groups["judged"].count()
     random, varies = rows["random"] == 1, groups["varies"].max()
     few = varies & count.between(2, FEW_SEEDS - 1)
     enough = varies & (count >= FEW_SEEDS)
     one_seed = enough & (values.max() > values.sum() / 2)
-    name = metric.removesuffix("_s").replace("_", " ")
+    name = " or ".join(_NOUNS.get(each, each.removesuffix("_s").replace("_", " ")) for each in judged)
+    leave = drivers_leave(rows)
     findings = {
         "nothing is random{}, so this is one observation: exact for this input, and silent about other "
         "days.": ~random & (count > 0),
@@ -115,10 +131,13 @@ def cautions(runs: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
         f"fewer than {FEW_SEEDS} seeds seldom bound a mean, and rank no strategies{{}}; add seeds.": few,
         f"one seed supplies most of the {name}{{}}. Rare bad days decide it; add seeds.": one_seed,
         "the seeds are too few for a result that varies so much{}; add seeds.": (
-            enough & ~one_seed & (values.sem() > _LARGE_RELATIVE_ERROR * values.mean())
+            enough & ~one_seed & (values.sem() > _LARGE_RELATIVE_ERROR * values.mean().abs())
         ),
         "no seed had any delay{}, but a rare bad day may have been missed.": (
-            enough & (rows["worst_delay_s"] == 0)
+            enough & ~leave & (rows["worst_delay_s"] == 0)
+        ),
+        "no car left short on any seed{}, but a rare bad day may have been missed.": (
+            enough & leave & (rows.get(LEAVING_HEADLINE, 0) == 0)
         ),
         "every seed gave the same result{}, so they count as one observation, without an interval.": (
             random & ~varies & (count > 1)
@@ -131,11 +150,13 @@ def overload_cautions(runs: pd.DataFrame) -> list[str]:
     """Warnings that demand exceeds the cables, for reports. A command warns before it simulates."""
     groups = by_seed(runs).groupby(KEYS, sort=False)
     overloaded, grows = groups["excess_kwh_per_day"].max() > 0, groups["queue_grows"].max() > 0
+    leave = drivers_leave(runs).groupby([runs[key] for key in KEYS], sort=False).any()
     cause = "the demand is more than the cables can ever deliver{}, so "
     return _messages(
         {
             cause + "the queue keeps growing and the delay depends on the number of days.": grows,
-            cause + "the places fill up under any strategy.": overloaded & ~grows,
+            cause + "the places fill up under any strategy.": overloaded & ~grows & ~leave,
+            cause + "under any strategy drivers leave short or find no place.": overloaded & leave,
         }
     )
 
@@ -160,19 +181,20 @@ def by_seed(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _unmeasured_cautions(rows: pd.DataFrame) -> list[str]:
-    """Cautions about the cars that the delays leave out."""
+    """Cautions about the cars that the delays and the missing energy leave out."""
     shares = pd.Series(map(pct_turned_away, rows.to_dict("records")), rows.index)
     many = shares >= MANY_TURNED_AWAY
     span = " to ".join(dict.fromkeys(f"{share:.0f}%" for share in (shares[many].min(), shares[many].max())))
     measured = rows["measured_seeds"]
+    noun, nouns = ("shortfall", "shortfalls") if drivers_leave(rows).all() else ("delay", "delays")
     return _messages(
         {
-            "no car was measured{}, so there is no delay. None was served in the measured days; check "
+            f"no car was measured{{}}, so there is no {noun}. None was served in the measured days; check "
             "places, warmup_days and days.": measured == 0,
-            "some seeds measured no car{}, and the delays are means over the others.": (
+            f"some seeds measured no car{{}}, and the {nouns} are means over the others.": (
                 (measured > 0) & (measured < rows["seeds"])
             ),
-            f"{span} of the cars found no place and were turned away{{}}; no delay counts them.": many,
+            f"{span} of the cars found no place and were turned away{{}}; no {noun} counts them.": many,
         }
     )
 
@@ -200,6 +222,15 @@ def _upper_limits(seeds: pd.DataFrame, metrics: Sequence[str]) -> Floats:
 
 def _metrics(runs: pd.DataFrame) -> list[str]:
     return [metric for metric in ALL_METRICS if metric in runs]
+
+
+def _scenarios_for(metric: str, runs: pd.DataFrame) -> "pd.Series[str]":
+    """The scenarios in which strategies are compared on this metric, unless it is asked for."""
+    leave, priced = drivers_leave(runs), has_prices(runs)
+    if "delay" in metric:
+        return runs.loc[~leave, "scenario"]
+    where = {"pct_missing": leave, "pct_short": leave, "cost": priced, "peak_kw": leave | priced}
+    return runs.loc[where.get(metric, runs[metric].notna()), "scenario"]
 
 
 def _pairs(seeds: pd.DataFrame, baseline: str | None) -> pd.DataFrame:

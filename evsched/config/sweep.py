@@ -8,7 +8,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, FiniteFloat, model_validator
 
-from evsched.analysis.metrics import HEADLINE, METRICS
+from evsched.analysis.metrics import HEADLINE
+from evsched.analysis.site_metrics import ALL_METRICS, LEAVING_HEADLINE
 from evsched.analysis.statistics import HIGHER_IS_BETTER
 from evsched.config.config import Config, ScenarioConfig
 from evsched.config.inputs import INPUTS, checked, with_absolute_path
@@ -61,7 +62,7 @@ class SweepOptions(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    metric: Annotated[str, AfterValidator(lambda word: spelled("metric", word, METRICS))] = HEADLINE
+    metric: Annotated[str, AfterValidator(lambda word: spelled("metric", word, ALL_METRICS))] = HEADLINE
     target: Target | None = None
     fresh_seeds: int | None = Field(default=None, ge=1, le=MAX_SEEDS)
     trials: int | None = Field(default=None, ge=1, le=MAX_POINTS)
@@ -118,10 +119,22 @@ def read_sweep(config: Config, trials: int | None = None, fixed: Collection[str]
             axes[key] = read_values(key, given[key], searching=options.trials is not None)
     with located(config.place("sweep")):
         _require_usable(axes, fixed)
+    if "metric" not in given and "leave" in map(folded, map(str, _values_of("drivers", config, axes))):
+        options = options.model_copy(update={"metric": LEAVING_HEADLINE})
+    if options.metric == "profit" and set(_values_of("sale_price", config, axes)) == {None}:
+        raise InputError(
+            f"{config.place('sweep', 'metric')}: there is no profit without a sale_price; add what a driver "
+            "pays for a kWh, or take the metric cost."
+        )
     if options.target:
         with located(config.place("sweep", "target")):
             _require_reachable(options.target, axes, searching=options.trials is not None)
     return Sweep(config.model_copy(update={"sweep": given}), axes, options)
+
+
+def _values_of(key: str, config: Config, axes: Mapping[str, tuple[Any, ...]]) -> tuple[Any, ...]:
+    """The values that a scenario key has at the points of the sweep."""
+    return axes.get(key) or tuple(getattr(scenario, key) for scenario in config.scenarios)
 
 
 def _inputs(key: str, given: object, folder: Path) -> list[Any]:

@@ -55,6 +55,7 @@ class SweepRecord(BaseModel):
     best: list[_BestPoint]
     unmet: list[str]
     passed_over: list[_PassedOver] = []
+    currency: str = ""
 
 
 class _Table(BaseModel):

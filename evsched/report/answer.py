@@ -2,57 +2,62 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from evsched.analysis.hidden import ALL_EQUAL, NOT_RANDOM, TOO_FEW_SEEDS, remarks, why_no_interval
+from evsched.analysis.headline import by_headline, currency_of, has_prices, headline_of, money_metric
+from evsched.analysis.hidden import ALL_EQUAL, NOT_RANDOM, remarks, why_no_interval
 from evsched.analysis.intervals import ROUNDING
 from evsched.analysis.metrics import HEADLINE
-from evsched.analysis.statistics import compare
+from evsched.analysis.statistics import HIGHER_IS_BETTER, compare
+from evsched.report.money import false_savings, money_sentence
 from evsched.report.sheet import Record, counted, number
-from evsched.report.wording import amount, bracketed, listed, metric_name
+from evsched.report.wording import SURENESS, amount, bracketed, change, listed, metric_name, sureness
 
 _MOST_SCENARIOS = 10
-_SURENESS = {
-    **dict.fromkeys(("better", "worse"), "a clear difference over {seeds}"),
-    "no clear difference": "but over {seeds} that may be chance",
-    TOO_FEW_SEEDS: "but on {seeds}, too few to be sure",
-    NOT_RANDOM: "which is exact for this input but says nothing of other days",
-    ALL_EQUAL: "but all {seeds} gave the same, so this is one observation",
-}
 
 # For each metric that a lead can be bought with: the sign of a gain, and what to say of a loss.
 _COSTS = {
     "served": (1, "it served fewer cars than {}, and a car turned away has no delay"),
     "pct_delayed": (-1, "it left more cars late than {}"),
+    "pct_short": (-1, "it left more cars short than {}"),
 }
 
 
 @dataclass(frozen=True)
 class Answer:
-    """One sentence, a second if there is something to watch, and details for those who read on."""
+    """One sentence, one each on money and on what to watch if need be, and details for those who read on."""
 
     sentence: str
     details: Sequence[str] = ()
     watch: str = ""
+    money: str = ""
 
     def __str__(self) -> str:
-        return f"{self.sentence} {self.watch}".strip()
+        return " ".join(filter(None, [self.sentence, self.money, self.watch]))
 
 
 def answer_for_run(
-    summary: pd.DataFrame, runs: pd.DataFrame, comparisons: pd.DataFrame, metric: str = HEADLINE
+    summary: pd.DataFrame, runs: pd.DataFrame, comparisons: pd.DataFrame, metric: str | None = None
 ) -> Answer:
-    """The answer that these tables give, by a metric of which less is better."""
+    """The answer that these tables give, by each scenario's headline or a metric of which less is better."""
     if summary["scenario"].nunique() == 1:
         return _for_scenario(summary, runs, comparisons, metric)
     details = scenario_sentences(summary, runs, comparisons, metric)
-    return Answer(_across_scenarios(summary, runs, metric), details, _watch_scenarios(summary, metric))
+    kinds, priced = [(metric, summary)] if metric else by_headline(summary), summary[has_prices(summary)]
+    sentence = " ".join(_across_scenarios(rows, runs, each) for each, rows in kinds)
+    paid = money_metric(priced)
+    return Answer(
+        sentence,
+        details,
+        _watch_scenarios(summary, metric),
+        _across_scenarios(priced, runs, paid) if paid else "",
+    )
 
 
 def scenario_sentences(
-    summary: pd.DataFrame, runs: pd.DataFrame, comparisons: pd.DataFrame, metric: str = HEADLINE
+    summary: pd.DataFrame, runs: pd.DataFrame, comparisons: pd.DataFrame, metric: str | None = None
 ) -> list[str]:
     """The answer for each of the first scenarios."""
     sentences = []
@@ -64,15 +69,10 @@ def scenario_sentences(
     return sentences
 
 
-def ranking(summary: pd.DataFrame, metric: str = HEADLINE) -> list[str]:
+def ranking(summary: pd.DataFrame, metric: str | None = None) -> list[str]:
     """The feasible strategies of one scenario that have a score, from the lowest."""
+    metric = metric or headline_of(summary)
     return list(_scored(summary, metric).sort_values(metric, kind="stable")["strategy"])
-
-
-def sureness(pair: Record) -> str:
-    """The end of a sentence about a row of comparisons.csv."""
-    text = _SURENESS.get(pair["verdict"], _SURENESS[TOO_FEW_SEEDS])
-    return text.format(seeds=counted(int(pair["seeds"]), "seed"))
 
 
 def watch_out(clauses: Sequence[str]) -> str:
@@ -84,7 +84,19 @@ def _scored(summary: pd.DataFrame, metric: str) -> pd.DataFrame:
     return summary[(summary["feasible"] == 1) & summary[metric].notna()]
 
 
-def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame, metric: str) -> Answer:
+def _for_scenario(
+    summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame, metric: str | None
+) -> Answer:
+    answer, ranked = (
+        _by_metric(summary, runs, pairs, metric or headline_of(summary)),
+        ranking(summary, metric),
+    )
+    if not ranked:
+        return answer
+    return replace(answer, money=money_sentence(summary, runs, ranked[0]))
+
+
+def _by_metric(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame, metric: str) -> Answer:
     ranked, rows = ranking(summary, metric), summary.set_index("strategy").to_dict("index")
     name = metric_name(metric)
     if not summary["feasible"].any():
@@ -96,7 +108,7 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
             f"No car was measured, so there is no {name} and no strategy is best.", watch=watch_out(causes)
         )
     best = rows[ranked[0]]
-    value, watch = amount(best[metric], metric), remarks(best) + _most_late(best)
+    value, watch = amount(best[metric], metric), remarks(best) + _most_failed(best)
     tied = [each for each in ranked if math.isclose(rows[each][metric], best[metric], rel_tol=ROUNDING)]
     if len(ranked) == 1:
         alone = ["No other feasible strategy has a score, so there is nothing to rank it against."]
@@ -105,7 +117,7 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
         sentence = (
             f"No strategy did best: {listed(tied)} gave the same {name}, {value}{_basis(best, metric)}."
         )
-        return Answer(sentence, watch=watch_out(watch))
+        return Answer(sentence, watch=watch_out(watch + false_savings(summary)))
     pair = _against_reference(runs, pairs, ranked, tied, metric)
     verb = "shared" if tied[1:] else "had"
     sentence = f"{listed(tied)} {verb} the lowest {name}: {_lead(pair, best, metric)}, {sureness(pair)}."
@@ -121,11 +133,14 @@ def _for_scenario(summary: pd.DataFrame, runs: pd.DataFrame, pairs: pd.DataFrame
     )
     if pair["verdict"] == "better" and (close := [each for each in others["strategy"] if each not in beaten]):
         watch.append(f"these seeds do not show that {tied[0]} is better than {listed(close)}")
-    return Answer(sentence, details, watch_out(watch + _costs(rivals)))
+    return Answer(sentence, details, watch_out(watch + _costs(rivals) + false_savings(summary)))
 
 
-def _most_late(row: Record) -> list[str]:
-    return [f"{row['pct_delayed']:.0f}% of the cars served were late"] if row["pct_delayed"] > 50 else []
+def _most_failed(row: Record) -> list[str]:
+    fates = {"pct_delayed": "were late", "pct_short": "left short"}
+    return [
+        f"{row[key]:.0f}% of the cars served {fate}" for key, fate in fates.items() if row.get(key, 0) > 50
+    ]
 
 
 def _basis(row: Record, metric: str) -> str:
@@ -134,7 +149,7 @@ def _basis(row: Record, metric: str) -> str:
     if spread := bracketed(row[f"{metric}_low"], row[f"{metric}_high"], metric):
         return f" over {seeds}{spread}"
     reason = why_no_interval(row, metric)
-    return f" on each of {seeds}" if reason == ALL_EQUAL else ", " + _SURENESS[reason].format(seeds=seeds)
+    return f" on each of {seeds}" if reason == ALL_EQUAL else ", " + SURENESS[reason].format(seeds=seeds)
 
 
 def _against_reference(
@@ -166,7 +181,7 @@ def _seed_by_seed(pair: Record, metric: str) -> list[str]:
     if pair["seeds"] < 2 or pair["verdict"] in (NOT_RANDOM, ALL_EQUAL):
         return []
     spread = bracketed(-pair["difference_high"], -pair["difference_low"], metric)
-    lead = f", and its lead is {amount(-pair['difference'], metric)}{spread}" if spread else ""
+    lead = f", and its lead is {change(pair['difference'], metric)}{spread}" if spread else ""
     seeds = counted(int(pair["seeds"]), "seed")
     return [
         f"On the same cars, {pair['strategy']} beat {pair['baseline']} on {pair['wins']} of {seeds}{lead}."
@@ -186,34 +201,46 @@ def _costs(rivals: pd.DataFrame) -> list[str]:
 
 def _across_scenarios(summary: pd.DataFrame, runs: pd.DataFrame, metric: str) -> str:
     scored, count, name = _scored(summary, metric), summary["scenario"].nunique(), metric_name(metric)
+    only = summary["scenario"].iloc[0] if count == 1 else None
     if scored["strategy"].nunique() == 1:
-        ends = dict.fromkeys(amount(end, metric) for end in (scored[metric].min(), scored[metric].max()))
+        values = scored[metric].min(), scored[metric].max()
+        ends = dict.fromkeys(amount(end, metric, currency_of(scored)) for end in values)
         return (
             f"{scored['strategy'].iloc[0]} gave a {name} of {' to '.join(ends)} in "
-            f"{counted(len(scored), 'scenario')}."
+            f"{only or counted(len(scored), 'scenario')}."
         )
-    lowest = scored[scored[metric] == scored.groupby("scenario")[metric].transform("min")]
-    winners = lowest.drop_duplicates("scenario", keep=False)
+    end, extreme = ("max", "highest") if metric in HIGHER_IS_BETTER else ("min", "lowest")
+    best = scored[scored[metric] == scored.groupby("scenario")[metric].transform(end)]
+    winners = best.drop_duplicates("scenario", keep=False)
     if (wins := winners["strategy"].value_counts()).empty:
-        return f"No feasible strategy was ahead of the others in any of the {count} scenarios."
+        where = only or f"any of the {count} scenarios"
+        on = "" if metric == HEADLINE else f" on the {name}"
+        return f"No feasible strategy was ahead of the others{on} in {where}."
     leader, *level = wins.index[wins == wins.max()]
-    tally = f"had the lowest {name} in {wins.max()} of {count} scenarios"
+    tally = f"had the {extreme} {name} in {only or f'{wins.max()} of {count} scenarios'}"
     if level:
         return f"No strategy did best overall: {listed([leader, *level])} each {tally}."
     if not scored["random"].any():
-        return f"{leader} {tally}, {_SURENESS[NOT_RANDOM]}."
-    pairs = compare(runs[runs["feasible"] == 1], leader, [metric])
+        return f"{leader} {tally}, {SURENESS[NOT_RANDOM]}."
+    pairs = compare(
+        runs[(runs["feasible"] == 1) & runs["scenario"].isin(scored["scenario"])], leader, [metric]
+    )
     clear = (pairs["verdict"] == "worse").groupby(pairs["scenario"]).all()
-    return f"{leader} {tally}, and was clearly ahead of all others in {clear.sum() or 'none'}."
+    sure = f"and was clearly ahead of all others in {clear.sum() or 'none'}"
+    if only:
+        sure = "clearly ahead of all others" if clear.any() else "but not clearly ahead of all others"
+    return f"{leader} {tally}, {sure}."
 
 
-def _watch_scenarios(summary: pd.DataFrame, metric: str) -> str:
+def _watch_scenarios(summary: pd.DataFrame, metric: str | None) -> str:
     """The remarks on the best row of the first scenario that has any, and the names of the others."""
-    best_first = summary.sort_values(["feasible", metric], ascending=[False, True])
-    rows = best_first.drop_duplicates("scenario").sort_index().to_dict("records")
-    remarked = [row for row in rows if remarks(row)]
+    remarked = {}
+    for scenario, rows in summary.groupby("scenario", sort=False):
+        best_first = rows.sort_values(["feasible", metric or headline_of(rows)], ascending=[False, True])
+        if found := remarks(best_first.iloc[0].to_dict()) + false_savings(rows):
+            remarked[str(scenario)] = found
     if not remarked:
         return ""
     first, *others = remarked
-    more = [f"see also the warnings on {listed([row['scenario'] for row in others])}"] if others else []
-    return watch_out([f"in {first['scenario']}, {'; '.join(remarks(first))}", *more])
+    more = [f"see also the warnings on {listed(others)}"] if others else []
+    return watch_out([f"in {first}, {'; '.join(remarked[first])}", *more])

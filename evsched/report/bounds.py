@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from evsched.report.sheet import Sheet, as_text, number
-from evsched.report.terminal import alias_notes, infeasible_notes, marked
+from evsched.report.sheet import Sheet, as_text, marked, number
+from evsched.report.terminal import alias_notes, infeasible_notes
 
 
 class Measure(NamedTuple):

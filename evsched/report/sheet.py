@@ -69,6 +69,11 @@ def mean_cells(row: Record, metric: str) -> list[str]:
     return [mean, why_no_interval(row, metric) if spread == MISSING else spread]
 
 
+def marked(row: Record) -> str:
+    """The name of a row's strategy, with a mark if it is infeasible."""
+    return str(row["strategy"]) + ("" if row["feasible"] else " !")
+
+
 def wrapped(text: str) -> str:
     return textwrap.fill(text, WIDTH, break_on_hyphens=False)
 

@@ -4,16 +4,15 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from evsched.report.sheet import Record, Sheet, as_text, counted, mean_cells, number
-from evsched.report.terminal import alias_notes, infeasible_notes, marked
+from evsched.analysis.headline import by_headline, money_metric
+from evsched.analysis.metrics import HEADLINE
+from evsched.analysis.site_metrics import LEAVING_HEADLINE, MONEY_METRICS
+from evsched.report.sheet import Record, Sheet, as_text, counted, marked, mean_cells, number
+from evsched.report.terminal import alias_notes, infeasible_notes
+from evsched.report.wording import heading
 
 _MOST_ROWS = 40
-_BESIDE = {
-    "mean_delay_s": "mean delay\n(s)",
-    "pct_delayed": "delayed\n(%)",
-    "served": "served",
-    "non_served": "not\nserved",
-}
+_SHARES = {HEADLINE: "pct_delayed", LEAVING_HEADLINE: "pct_short"}
 
 
 def format_sweep(table: pd.DataFrame, labels: Sequence[str], best: Record) -> str:
@@ -36,13 +35,17 @@ def _points_sheet(rows: pd.DataFrame, best: Record) -> Sheet:
         notes = [f"{_MOST_ROWS} points from the lowest {metric} to the highest; sweep.csv has them all."]
         ranks = [rank * (len(rows) - 1) // (_MOST_ROWS - 1) for rank in range(_MOST_ROWS)]
         rows = rows.sort_values(metric, kind="stable").iloc[ranks]
-    beside = {key: heading for key, heading in _BESIDE.items() if key != metric}
+    usual = [key for headline, _ in by_headline(rows) for key in (headline, _SHARES[headline])]
+    usual += filter(None, ["served", "non_served", money_metric(rows)])
+    beside = [key for key in usual if key != metric]
     cells = [
         [marked(row), *mean_cells(row, metric), *(number(row[key]) for key in beside)]
         for row in rows.to_dict("records")
     ]
     notes += alias_notes(rows["strategy"]) + infeasible_notes(rows)
-    if metric not in _BESIDE:
+    if metric not in usual:
         notes.append(f"{metric} is taken for each seed, and the table has its mean.")
-    header = ["point", _BESIDE.get(metric, metric), "95% interval", *beside.values()]
+    unit = f"\n({best['currency']})" if best.get("currency") else ""
+    first, *others = (heading(key) + (unit if key in MONEY_METRICS else "") for key in (metric, *beside))
+    header = ["point", first, "95% interval", *others]
     return Sheet(title, header, "l".ljust(len(header), "r"), cells, notes)

@@ -1,8 +1,8 @@
 """What a sweep found, in sentences for terminal and report. `record` is best.json."""
 
-from evsched.report.answer import Answer, sureness, watch_out
+from evsched.report.answer import Answer, watch_out
 from evsched.report.sheet import Record, counted
-from evsched.report.wording import amount, bracketed, change, listed, metric_name
+from evsched.report.wording import amount, bracketed, change, listed, metric_name, sureness
 
 _MOST_ANSWERS, _MOST_PASSED_OVER = 12, 3
 _VERDICTS = {
@@ -41,7 +41,7 @@ def _goal(record: Record) -> str:
     if not target:
         return str(record["goal"]).replace(metric, metric_name(metric))
     side = "at_most" if "at_most" in target else "at_least"
-    limit = f"{side.replace('_', ' ')} {amount(target[side], metric)}"
+    limit = f"{side.replace('_', ' ')} {amount(target[side], metric, record.get('currency', ''))}"
     return f"{record['goal'].partition(' with ')[0]} with a {metric_name(metric)} of {limit}"
 
 
@@ -53,28 +53,28 @@ def _place(entry: Record, record: Record) -> str:
 
 
 def _finding(entry: Record, record: Record) -> str:
-    fresh, metric = entry["fresh"], record["metric"]
+    fresh, metric, currency = entry["fresh"], record["metric"], record.get("currency", "")
     seeds = counted(len(record["fresh_seeds"]), "fresh seed")
     if fresh["mean"] is None:
         return f"{entry['label']}, but no car was measured there on {seeds}."
     spread = bracketed(fresh["low"], fresh["high"], metric)
     basis = f" on {seeds}{spread}" if entry["random"] else ", exact for this input alone"
-    text = f"{entry['label']}: {amount(fresh['mean'], metric)}{basis}"
+    text = f"{entry['label']}: {amount(fresh['mean'], metric, currency)}{basis}"
     if verdict := entry.get("target_verdict"):
         text += (
             f", which {_VERDICTS[verdict]}{' by the whole interval' if verdict == 'met' and spread else ''}"
         )
-    return f"{text}{_against(entry.get('against'), metric)}."
+    return f"{text}{_against(entry.get('against'), metric, currency)}."
 
 
-def _against(pair: Record | None, metric: str) -> str:
+def _against(pair: Record | None, metric: str, currency: str) -> str:
     if not pair or pair["difference"] is None:
         return ""
     baseline = pair["baseline"] if pair["baseline_feasible"] else f"{pair['baseline']} (infeasible)"
     if pair["difference"] == 0:
         return f"; the same as {baseline}"
     way = "more" if pair["difference"] > 0 else "less"
-    return f"; {change(pair['difference'], metric)} {way} than {baseline}, {sureness(pair)}"
+    return f"; {change(pair['difference'], metric, currency)} {way} than {baseline}, {sureness(pair)}"
 
 
 def _caveats(entry: Record) -> list[str]:

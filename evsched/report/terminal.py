@@ -5,9 +5,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from evsched.analysis.headline import currency_of, headline_of, money_metric
 from evsched.analysis.hidden import ALL_EQUAL
 from evsched.analysis.metrics import HEADLINE
+from evsched.analysis.site_metrics import LEAVING_HEADLINE
 from evsched.model.strategies.names import ALIASES
+from evsched.report.money import bill_sheet
 from evsched.report.sheet import (
     MISSING,
     Record,
@@ -15,43 +18,40 @@ from evsched.report.sheet import (
     as_text,
     counted,
     estimate,
+    marked,
     mean_cells,
     number,
     percent,
 )
-from evsched.report.wording import duration
+from evsched.report.wording import duration, heading, in_currency, metric_title
 
 INFEASIBLE_NOTE = "! Infeasible: it ignores the cables' limits. It is shown for reference and never ranked."
 
 WORST_NOTE = "The worst delay is the longest on any seed; the other columns are means over the seeds."
 
-_COLUMNS = {
-    "p50_delay_s": "p50\n(s)",
-    "p95_delay_s": "p95\n(s)",
-    "p99_delay_s": "p99\n(s)",
-    "worst_delay_s": "worst\n(s)",
-    "pct_delayed": "delayed\n(%)",
-    "served": "served",
-    "non_served": "not\nserved",
+# The columns that go with each headline. The terminal has room for more percentiles.
+BESIDE_HEADLINE = {
+    HEADLINE: ("p95_delay_s", "worst_delay_s", "pct_delayed", "served", "non_served"),
+    LEAVING_HEADLINE: ("missing_kwh", "pct_short", "served", "non_served"),
 }
+_IN_TERMINAL = BESIDE_HEADLINE | {
+    HEADLINE: ("p50_delay_s", "p95_delay_s", "p99_delay_s", *BESIDE_HEADLINE[HEADLINE][1:])
+}
+_SUBJECTS = {HEADLINE: "delay of cars", LEAVING_HEADLINE: "energy that drivers left without"}
+_DIFFERENCES = {HEADLINE: "difference\n(s)", LEAVING_HEADLINE: "difference\n(% points)"}
 
 
 def format_results(summary: pd.DataFrame, comparisons: pd.DataFrame) -> str:
-    """For each scenario, its strategies' metrics and then their mean delays against the baseline."""
-    compared = comparisons[comparisons["metric"] == HEADLINE]
+    """For each scenario, its strategies' metrics and then their headline against the baseline.
+
+    Where there are prices, the bill follows in the same way.
+    """
     sheets = []
     for scenario, rows in summary.groupby("scenario", sort=False):
-        sheets.append(_summary_sheet(str(scenario), rows))
-        pairs = compared[compared["scenario"] == scenario]
-        if ((pairs["seeds"] > 1) | (pairs["random"] == 0)).any():
-            sheet = comparison_sheet(pairs)
-            sheets.append(replace(sheet, notes=[*correction_notes(compared), *sheet.notes]))
+        sheets += [_summary_sheet(str(scenario), rows), *_paired(rows, comparisons, headline_of(rows))]
+        if paid := money_metric(rows):
+            sheets += [bill_sheet(f"{scenario}: the bill", rows), *_paired(rows, comparisons, paid)]
     return "\n\n".join(map(as_text, sheets))
-
-
-def marked(row: Record) -> str:
-    """The name of a row's strategy, with the mark that INFEASIBLE_NOTE explains."""
-    return str(row["strategy"]) + ("" if row["feasible"] else " !")
 
 
 def infeasible_notes(rows: pd.DataFrame) -> list[str]:
@@ -75,10 +75,18 @@ def correction_notes(comparisons: pd.DataFrame) -> list[str]:
     )
 
 
-def comparison_sheet(pairs: pd.DataFrame) -> Sheet:
-    """The mean delays of one scenario against its baseline."""
+def comparison_sheet(pairs: pd.DataFrame, currency: str = "") -> Sheet:
+    """One metric of one scenario against its baseline."""
+    metric = pairs["metric"].iloc[0]
     baseline = str(pairs["baseline"].iloc[0]) + ("" if pairs["baseline_feasible"].all() else " (infeasible)")
-    header = ["strategy", "difference\n(s)", "95% interval", "change", "seeds\nwon-lost", "verdict"]
+    header = [
+        "strategy",
+        _DIFFERENCES.get(metric, "difference"),
+        "95% interval",
+        "change",
+        "seeds\nwon-lost",
+        "verdict",
+    ]
     cells = [
         [
             marked(row),
@@ -89,14 +97,25 @@ def comparison_sheet(pairs: pd.DataFrame) -> Sheet:
         ]
         for row in pairs.to_dict("records")
     ]
-    title = f"Mean delay against {baseline}{', seed by seed' if pairs['random'].any() else ''}"
-    beyond = (pairs["difference_low"] < -pairs["baseline_mean"]).any()
+    title = f"{metric_title(metric)} against {baseline}{', seed by seed' if pairs['random'].any() else ''}"
+    beyond = metric in _DIFFERENCES and (pairs["difference_low"] < -pairs["baseline_mean"]).any()
     notes = [f"An interval can go beyond the mean of {baseline}, as that is uncertain too."] if beyond else []
-    return Sheet(title, header, "lrrrrl", cells, notes).without_empty_columns()
+    return Sheet(in_currency(title, currency), header, "lrrrrl", cells, notes).without_empty_columns()
 
 
 def worst_notes(rows: pd.DataFrame) -> list[str]:
-    return [WORST_NOTE] if ((rows["seeds"] > 1) & (rows["random"] == 1)).any() else []
+    has_seeds = ((rows["seeds"] > 1) & (rows["random"] == 1)).any()
+    return [WORST_NOTE] if has_seeds and headline_of(rows) == HEADLINE else []
+
+
+def _paired(rows: pd.DataFrame, comparisons: pd.DataFrame, metric: str) -> list[Sheet]:
+    """The comparison on a metric in the scenario of these rows, unless it rests on one random seed."""
+    compared = comparisons[comparisons["metric"] == metric]
+    pairs = compared[compared["scenario"].isin(rows["scenario"])]
+    if not ((pairs["seeds"] > 1) | (pairs["random"] == 0)).any():
+        return []
+    sheet = comparison_sheet(pairs, "" if metric in _DIFFERENCES else currency_of(rows))
+    return [replace(sheet, notes=[*correction_notes(compared), *sheet.notes])]
 
 
 def _counts_seeds(pair: Record) -> bool:
@@ -107,15 +126,16 @@ def _summary_sheet(scenario: str, rows: pd.DataFrame) -> Sheet:
     fewest, most = int(rows["seeds"].min()), int(rows["seeds"].max())
     seeds = (f"{fewest} to " if fewest < most else "") + counted(most, "seed")
     basis = f"over {seeds}" if rows["random"].any() else "in one replay"
-    columns = {metric: title for metric, title in _COLUMNS.items() if metric in rows}
+    headline = headline_of(rows)
+    columns = [metric for metric in _IN_TERMINAL[headline] if metric in rows]
     cells = [
-        [marked(row), *mean_cells(row, HEADLINE), *(number(row[metric]) for metric in columns)]
+        [marked(row), *mean_cells(row, headline), *(number(row[metric]) for metric in columns)]
         for row in rows.to_dict("records")
     ]
-    header = ["strategy", "mean\n(s)", "95% interval", *columns.values()]
+    header = ["strategy", heading(headline).replace(" delay", ""), "95% interval", *map(heading, columns)]
     align = "l".ljust(len(header), "r")
     notes = worst_notes(rows) + alias_notes(rows["strategy"]) + infeasible_notes(rows) + _overloads(rows)
-    return Sheet(f"{scenario}: delay of cars, {basis}", header, align, cells, notes)
+    return Sheet(f"{scenario}: {_SUBJECTS[headline]}, {basis}", header, align, cells, notes)
 
 
 def _overloads(rows: pd.DataFrame) -> list[str]:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from evsched.analysis.metrics import delays, measure, measured
-from evsched.analysis.site_metrics import measure_site
+from evsched.analysis.site_metrics import feed_in_pay, measure_site
 from evsched.model.errors import located
 from evsched.model.scenario import Scenario
 from evsched.model.schedule import Schedule
@@ -44,6 +44,7 @@ class Figures(TypedDict):
     cables: dict[str, list[float]]  # each field of CableLoads, by node
     pct_above: list[float]  # for each step of DELAY_LADDER_S
     outlasts_sun: bool  # cars charged after a solar file had ended in daylight
+    feed_in_pay: NotRequired[float]  # not in the runs of older releases, which have no prices
 
 
 class Outcome(NamedTuple):
@@ -68,6 +69,7 @@ def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
         cables={name: values.tolist() for name, values in vars(schedule.cables).items()},
         pct_above=_pct_above(world, schedule),
         outlasts_sun=isinstance(task.scenario.solar, SolarSeries) and _outlasts_sun(world.solar, schedule),
+        feed_in_pay=feed_in_pay(world, schedule),
     )
     return Outcome(figures, pack_trace(world, schedule) if trace else None)
 

@@ -23,7 +23,7 @@ def colour_scale(values: ArrayLike) -> Normalize:
     """A colour scale for the values: logarithmic if they span more than a factor of 30, else linear."""
     known = np.ravel(values)[np.isfinite(np.ravel(values))]
     positive = known[known > 0]
-    if len(positive) and positive.max() > 30 * positive.min():
+    if len(positive) and known.min() >= 0 and positive.max() > 30 * positive.min():
         if len(positive) == len(known):
             return LogNorm(positive.min(), positive.max())
         return SymLogNorm(10 ** np.ceil(np.log10(positive.max() / 1e4)), vmin=0, vmax=positive.max())

@@ -12,6 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
+from evsched.analysis.headline import headline_of
+from evsched.analysis.metrics import HEADLINE
+from evsched.analysis.site_metrics import LEAVING_HEADLINE
 from evsched.report.figures.style import (
     FAINT,
     INK,
@@ -21,26 +24,31 @@ from evsched.report.figures.style import (
     canvas,
     label,
     legend,
+    plain_numbers,
     row_axes,
     scale,
 )
+from evsched.report.wording import in_currency
 
 MEAN_DELAY = "Mean delay (s)"
 DELAY_ENDS = ["mean_delay_s_low", "mean_delay_s_high"]
 
+_TITLES = {HEADLINE: MEAN_DELAY, LEAVING_HEADLINE: "Missing energy (% of the need)"}
+_DIFFERENCES = {HEADLINE: "mean delay (s)", LEAVING_HEADLINE: "missing energy (percentage points)"}
 _DURATIONS = {1: "1 s", 10: "10 s", 60: "1 min", 600: "10 min", 3600: "1 h", 21600: "6 h", 86400: "1 d"}
 
 
-def mean_delays(summary: pd.DataFrame, palette: Palette) -> Figure:
-    """A row for each strategy, with its mean delay and 95% interval."""
+def headlines(summary: pd.DataFrame, palette: Palette) -> Figure:
+    """A row for each strategy, with its mean delay or missing energy and the 95% interval."""
     figure, axes = row_axes([palette.name(name) for name in summary["strategy"]])
-    draw_intervals(axes, summary, "mean_delay_s", palette)
-    scale(axes, "x", MEAN_DELAY, summary["mean_delay_s"], summary[DELAY_ENDS])
+    _draw_headlines(axes, summary, palette)
     return figure
 
 
-def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
-    """A row for each strategy, with its mean delay minus the baseline's, and the 95% interval."""
+def differences(pairs: pd.DataFrame, palette: Palette, currency: str = "") -> Figure:
+    """A row for each strategy, with its mean of one metric minus the baseline's, and the 95% interval."""
+    metric = pairs["metric"].iloc[0]
+    name = _DIFFERENCES.get(metric) or label(in_currency(metric, currency), 36)
     figure, axes = row_axes([palette.name(name) for name in pairs["strategy"]], extra_in=0.2)
     draw_intervals(axes, pairs, "difference", palette)
     axes.axvline(0, color=INK, linewidth=1)
@@ -50,10 +58,11 @@ def differences(pairs: pd.DataFrame, palette: Palette) -> Figure:
     if reach := 5 * sizes.max():  # one wild interval must not flatten the rest
         axes.set_xlim(*np.clip(axes.get_xlim(), -reach, reach))
     note = "" if axes.get_xscale() == "linear" else ", log scale"
-    axes.set_xlabel(
-        f"Difference in mean delay (s){note}\nfrom {label(palette.name(pairs['baseline'].iloc[0]), 36)}"
-    )
-    as_durations(axes, "x")
+    axes.set_xlabel(f"Difference in {name}{note}\nfrom {label(palette.name(pairs['baseline'].iloc[0]), 36)}")
+    if metric == HEADLINE:
+        as_durations(axes, "x")
+    else:
+        axes.xaxis.set_major_formatter(plain_numbers())
     return figure
 
 
@@ -77,17 +86,17 @@ def distribution(delays: pd.DataFrame, palette: Palette) -> Figure:
     return figure
 
 
-def delay_against_cost(summary: pd.DataFrame, palette: Palette) -> Figure:
-    """Mean delay against CPU time, with a line along the Pareto front."""
-    figure = canvas(2.9)
+def against_cpu_time(summary: pd.DataFrame, palette: Palette) -> Figure:
+    """Mean delay or missing energy against CPU time, with a line along the Pareto front."""
+    figure, metric = canvas(2.9), headline_of(summary)
     axes = figure.subplots()
-    front = summary[summary["feasible"] == 1].sort_values(["runtime_s", "mean_delay_s"])
-    front = front[front["mean_delay_s"] == front["mean_delay_s"].cummin()]
-    axes.step(front["runtime_s"], front["mean_delay_s"], where="post", color=MUTED, linewidth=0.8)
+    front = summary[summary["feasible"] == 1].sort_values(["runtime_s", metric])
+    front = front[front[metric] == front[metric].cummin()]
+    axes.step(front["runtime_s"], front[metric], where="post", color=MUTED, linewidth=0.8)
     for row in summary.to_dict("records"):
-        axes.plot(row["runtime_s"], row["mean_delay_s"], **palette.point(row["strategy"]))
+        axes.plot(row["runtime_s"], row[metric], **palette.point(row["strategy"]))
     scale(axes, "x", "CPU time of a run (s)", summary["runtime_s"])
-    scale(axes, "y", MEAN_DELAY, summary["mean_delay_s"])
+    scale(axes, "y", _TITLES[metric], summary[metric])
     legend(figure, legend_entries(list(summary["strategy"]), palette, joined=False))
     return figure
 
@@ -98,11 +107,10 @@ def scenarios(summary: pd.DataFrame, palette: Palette) -> Figure:
     figure, axes = row_axes(names, extra_in=0.06 * min(len(strategies), 8) * len(names))
     offsets = dict(zip(strategies, np.linspace(-0.45, 0.45, len(strategies) + 2)[1:-1], strict=True))
     rows = summary["scenario"].map(names.index) + summary["strategy"].map(offsets)
-    draw_intervals(axes, summary, "mean_delay_s", palette, list(rows))
+    _draw_headlines(axes, summary, palette, list(rows))
     axes.grid(visible=False, axis="y")
     for edge in range(1, len(names)):
         axes.axhline(edge - 0.5, color=FAINT)
-    scale(axes, "x", MEAN_DELAY, summary["mean_delay_s"], summary[DELAY_ENDS])
     legend(figure, legend_entries(strategies, palette, joined=False))
     return figure
 
@@ -129,6 +137,14 @@ def draw_intervals(
     axes.hlines(heights, low, high, colours, linewidth=2, alpha=0.6)
     for height, name, value in zip(heights, rows["strategy"], rows[column], strict=True):
         axes.plot(value, height, **palette.point(name))
+
+
+def _draw_headlines(
+    axes: Axes, summary: pd.DataFrame, palette: Palette, heights: Sequence[float] | None = None
+) -> None:
+    metric = headline_of(summary)
+    draw_intervals(axes, summary, metric, palette, heights)
+    scale(axes, "x", _TITLES[metric], summary[metric], summary[[f"{metric}_low", f"{metric}_high"]])
 
 
 def legend_entries(

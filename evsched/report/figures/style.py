@@ -115,15 +115,29 @@ def legend(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
         slot.set_text(text)  # only now, as matplotlib may drop a label that begins with "_"
 
 
-def scale(axes: Axes, which: Literal["x", "y"], title: str, values: ArrayLike, ends: ArrayLike = ()) -> None:
-    """Fit an axis to values that are never negative: linear from 0, or logarithmic if they span much.
+def scale(
+    axes: Axes,
+    which: Literal["x", "y"],
+    title: str,
+    values: ArrayLike,
+    ends: ArrayLike = (),
+    *,
+    signed: bool = False,
+) -> None:
+    """Fit an axis to values: linear from 0, or logarithmic if they span much.
 
     The `ends` of intervals widen it only so far, so that one wild interval does not flatten the rest.
+    For a `signed` quantity, which may be negative, it is linear and need not hold 0.
     """
     means, reach = (each[np.isfinite(each)] for each in (np.ravel(values), np.ravel(ends).astype(float)))
     axis, positive = getattr(axes, f"{which}axis"), means[means > 0]
     low, high = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
-    if high <= _WIDE_RANGE * low:
+    if signed:
+        least, most = np.percentile([*means, *reach] or [0], [0, 100])
+        margin = 0.05 * (most - least or abs(most) or 1)
+        axes.set(**{f"{which}lim": (least - margin, most + margin), f"{which}label": title})
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    elif high <= _WIDE_RANGE * low:
         top = np.clip(reach.max(initial=high), high, 4 * high)
         axes.set(**{f"{which}lim": (-0.03 * top, 1.05 * top), f"{which}label": title})
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))

@@ -12,9 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
+from evsched.analysis.headline import currency_of
+from evsched.analysis.site_metrics import MONEY_METRICS, SIGNED_METRICS
 from evsched.report.figures.heat_map import colour_bar, colour_scale, draw_cells
 from evsched.report.figures.strategies import legend_entries
 from evsched.report.figures.style import ALERT, INK, Palette, canvas, label, legend, plain_numbers, scale
+from evsched.report.wording import in_currency, metric_title
 
 _UNITS = {"_s": "s", "_kw": "kW", "_kwh": "kWh", "_scale": "factor", "days": "days", "_percent": "%"}
 _TITLES = {
@@ -24,6 +27,12 @@ _TITLES = {
     "served": "Served (cars)",
     "non_served": "Not served (cars)",
     "runtime_s": "CPU time of a run (s)",
+    "pct_non_served": "Not served (%)",
+    "pct_missing": "Missing energy (%)",
+    "missing_kwh": "Missing energy (kWh)",
+    "pct_short": "Cars that left short (%)",
+    "bought_kwh": "Energy bought (kWh)",
+    "peak_kw": "Quarter-hour peak (kW)",
     "daily_arrivals": "daily_arrivals (cars a day)",
     "removal": "removal (part of the cars)",
     "cluster": "cluster (part of the cars)",
@@ -39,8 +48,10 @@ _CROSS: dict[str, Any] = {
 _RING = {"marker": "o", "markersize": 13, "markerfacecolor": "none", "color": INK, "linestyle": ""}
 
 
-def axis_title(key: str) -> str:
+def axis_title(key: str, currency: str = "") -> str:
     """The title of the axis for a setting or metric, with its unit."""
+    if key in MONEY_METRICS:
+        return label(in_currency(metric_title(key), currency), 40)
     units = [f" ({unit})" for suffix, unit in _UNITS.items() if key.endswith(suffix)]
     return _TITLES.get(key, key + "".join(units))
 
@@ -84,7 +95,8 @@ def curves(
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(plain_numbers())
     axes.set_xlabel(axis_title(key))
-    scale(axes, "y", axis_title(metric), [*points[metric], limit or float("nan")], points[ends])
+    title, shown = axis_title(metric, currency_of(points)), [*points[metric], limit or float("nan")]
+    scale(axes, "y", title, shown, points[ends], signed=metric in SIGNED_METRICS)
     legend(figure, entries)
     return figure
 
@@ -104,7 +116,7 @@ def heat_map(points: pd.DataFrame, across: str, down: str, metric: str) -> Figur
     for row in points[points["misleads"] & points[metric].notna()].to_dict("records"):
         axes.plot(columns.index(row[across]) + 0.85, rows.index(row[down]) + 0.25, **_CROSS)
     axes.set(xlabel=axis_title(across), ylabel=axis_title(down))
-    colour_bar(figure, mesh, axis_title(metric))
+    colour_bar(figure, mesh, axis_title(metric, currency_of(points)))
     return figure
 
 

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+import pandas as pd
+
+from evsched.analysis.headline import by_headline
+from evsched.analysis.metrics import HEADLINE
 from evsched.model.errors import InputError, spelled
 from evsched.model.strategies.names import label_of
 from evsched.outputs.reader import TRACE_FILES, Folder
@@ -19,7 +23,7 @@ from evsched.report.page.scenario import INTERVALS, in_detail, scenario_sections
 from evsched.report.page.sweep import SweepReport
 from evsched.report.page.table import TableReport
 from evsched.report.sheet import Sheet
-from evsched.report.wording import listed
+from evsched.report.wording import listed, metric_title
 
 _MOST_IN_DETAIL, _MOST_IN_OVERVIEW = 3, 400
 _MAX_CONFIG_BYTES = 10_000_000
@@ -78,7 +82,8 @@ def _palette(folder: Folder, scenarios: Sequence[str], focus: Focus, first: Sequ
     if set((palette := Palette(names, infeasible)).coloured) == set(names):
         return palette
     detailed = [name for scenario in scenarios for name in in_detail(folder.only(scenario), focus)]
-    by_rank = summary.assign(rank=summary.groupby("scenario")["mean_delay_s"].rank()).sort_values("rank")
+    ranks = pd.concat(rows.groupby("scenario")[metric].rank() for metric, rows in by_headline(summary))
+    by_rank = summary.assign(rank=ranks).sort_values("rank")
     return Palette([*first, *detailed, *sorted(infeasible), *by_rank["strategy"]], infeasible)
 
 
@@ -89,11 +94,19 @@ def _overview(folder: Folder, palette: Palette) -> list[Section]:
     caption = f"Means over the seeds. {INTERVALS}"
     if len(rows) < len(folder.summary):
         caption += f" These are the first {len(rows)} rows of summary.csv."
-    chart = Chart(
-        "scenarios", "Mean delay in each scenario", caption, partial(figures.scenarios, rows, palette)
-    )
-    named = rows.assign(strategy=rows["scenario"] + ": " + rows["strategy"])
-    return [Section("Scenarios", [chart, summary_sheet("All scenarios", named)])]
+    kinds = by_headline(rows)
+    blocks: list[Block] = []
+    for metric, part in kinds:
+        where = f"scenarios where drivers {'wait' if metric == HEADLINE else 'leave'}"
+        name, each = (where, f"the {where}") if kinds[1:] else ("scenarios", "each scenario")
+        named = part.assign(strategy=part["scenario"] + ": " + part["strategy"])
+        blocks += [
+            Chart(
+                name, f"{metric_title(metric)} in {each}", caption, partial(figures.scenarios, part, palette)
+            ),
+            summary_sheet(f"All {name}", named),
+        ]
+    return [Section("Scenarios", blocks)]
 
 
 def _repeating(folder: Folder, kind: str, detailed: Sequence[str]) -> Section:
@@ -123,6 +136,6 @@ def _repeating(folder: Folder, kind: str, detailed: Sequence[str]) -> Section:
         )
     if kind == "run" and not folder.has(*TRACE_FILES):
         blocks.append(
-            "Add --trace to the run, and the report also shows the load, the queue and the worst day."
+            "Add --trace to the run, and the report also shows the power, the queue and the worst day."
         )
     return Section("Repeat it", blocks)

@@ -1,43 +1,63 @@
-"""The sections on one scenario: its strategies, their gaps to the bound, and its grid."""
+"""The sections on one scenario: its strategies, their bill, their gaps to the bound, and its grid."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import pandas as pd
 
+from evsched.analysis.headline import currency_of, headline_of, money_metric
+from evsched.analysis.metrics import HEADLINE
+from evsched.analysis.site_metrics import LEAVING_HEADLINE
+from evsched.analysis.statistics import HIGHER_IS_BETTER
 from evsched.outputs.reader import Folder
 from evsched.report.answer import answer_for_run, ranking
 from evsched.report.bounds import bound_sheets
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
+from evsched.report.page.bill import bill_blocks
 from evsched.report.page.grid import grid_section
 from evsched.report.page.parts import Block, Chart, Focus, Section
 from evsched.report.page.trace import trace_section
-from evsched.report.sheet import MISSING, Sheet, counted, mean_cells, number
-from evsched.report.terminal import comparison_sheet, correction_notes, infeasible_notes, marked, worst_notes
+from evsched.report.sheet import MISSING, Sheet, counted, marked, mean_cells, number
+from evsched.report.terminal import (
+    BESIDE_HEADLINE,
+    comparison_sheet,
+    correction_notes,
+    infeasible_notes,
+    worst_notes,
+)
+from evsched.report.wording import heading, metric_title
 
 INTERVALS = "A line is the 95% interval, where the seeds support one."
 
-_COLUMNS = {
-    "p95_delay_s": "p95\n(s)",
-    "worst_delay_s": "worst\n(s)",
-    "pct_delayed": "delayed\n(%)",
-    "served": "served",
-    "non_served": "not\nserved",
-    "runtime_s": "CPU time\n(s)",
+_MEANINGS = {
+    HEADLINE: "A car's delay is how long after its due time it was full; a car on time counts as 0.",
+    LEAVING_HEADLINE: "Drivers go at their time, full or not. This is the part of their need that they left "
+    "without.",
+}
+_SIDES = {
+    HEADLINE: "Left of zero is less delay.",
+    LEAVING_HEADLINE: "Left of zero is less missing energy.",
+    "cost": "Left of zero is cheaper.",
+    "profit": "Right of zero is more profit.",
 }
 
 
 def scenario_sections(whole: Folder, scenario: str, palette: Palette, focus: Focus) -> list[Section]:
     folder = whole.only(scenario)
     shown = in_detail(folder, focus)
-    notes = correction_notes(whole.comparisons[whole.comparisons["metric"] == "mean_delay_s"])
+    headline, paid = headline_of(folder.summary), money_metric(folder.summary)
     answer = answer_for_run(folder.summary, folder.runs, folder.comparisons)
     lead = [" ".join([str(answer), *answer.details])] if len(whole.scenarios) > 1 else []
     sections = [
-        Section("Strategies", [*lead, *_means(folder, palette), *_pairs(folder, palette, notes)]),
-        Section("Delay and cost", _spread_and_cost(folder, palette)),
+        Section("Strategies", [*lead, *_means(folder, palette), *_pairs(whole, folder, headline, palette)]),
+        Section(
+            "The bill", [*bill_blocks(folder, palette), *_pairs(whole, folder, paid, palette)] if paid else []
+        ),
+        Section(
+            "Delay and CPU time" if headline == HEADLINE else "CPU time",
+            _spread_and_cpu_time(folder, palette),
+        ),
         Section("Room for improvement", _gaps(folder, palette)),
         grid_section(folder, shown, palette),
         trace_section(folder, shown, palette, focus.seed),
@@ -57,12 +77,14 @@ def in_detail(folder: Folder, focus: Focus) -> list[str]:
 
 
 def summary_sheet(title: str, rows: pd.DataFrame) -> Sheet:
-    header = ["strategy", "mean delay\n(s)", "95% interval", *_COLUMNS.values(), "seeds"]
+    headline = headline_of(rows)
+    beside = [*BESIDE_HEADLINE[headline], "runtime_s"]
+    header = ["strategy", heading(headline), "95% interval", *map(heading, beside), "seeds"]
     cells = [
         [
             marked(row),
-            *mean_cells(row, "mean_delay_s"),
-            *(number(row[key]) for key in _COLUMNS),
+            *mean_cells(row, headline),
+            *(number(row[key]) for key in beside),
             str(row["seeds"]) if rows["seeds"].nunique() > 1 else MISSING,
         ]
         for row in rows.to_dict("records")
@@ -77,39 +99,48 @@ def _named(section: Section, scenario: str) -> Section:
 
 
 def _means(folder: Folder, palette: Palette) -> list[Block]:
-    rows = folder.summary.sort_values(["feasible", "mean_delay_s"], ascending=[False, True], kind="stable")
+    headline = headline_of(folder.summary)
+    rows = folder.summary.sort_values(["feasible", headline], ascending=[False, True], kind="stable")
     seeds = counted(int(rows["seeds"].max()), "seed")
     title = f"Means over {seeds if rows['seeds'].nunique() == 1 else 'the seeds'}"
     table = summary_sheet(title if rows["random"].any() else "The replay", rows)
-    if rows["mean_delay_s"].isna().all():
+    if rows[headline].isna().all():
         return [table]
-    caption = "A car's delay is how long after its due time it was full; a car on time counts as 0."
+    name, caption = metric_title(headline), _MEANINGS[headline]
     if rows["random"].any():
         caption += f" Each mark is the mean over the seeds. {INTERVALS}"
-    return [Chart("mean delay", "Mean delay", caption, partial(figures.mean_delays, rows, palette)), table]
+    return [Chart(name.lower(), name, caption, partial(figures.headlines, rows, palette)), table]
 
 
-def _pairs(folder: Folder, palette: Palette, notes: Sequence[str]) -> list[Block]:
-    pairs = folder.comparisons[folder.comparisons["metric"] == "mean_delay_s"]
+def _pairs(whole: Folder, folder: Folder, metric: str, palette: Palette) -> list[Block]:
+    """The comparisons on one metric in `folder`, which is one scenario of `whole`."""
+    pairs = folder.comparisons[folder.comparisons["metric"] == metric]
     if pairs["difference"].isna().all():
         return []
-    pairs = pairs.sort_values(["feasible", "difference"], ascending=[False, True], kind="stable")
-    caption = "Left of zero is less delay."
+    pairs = pairs.sort_values(
+        ["feasible", "difference"], ascending=[False, metric not in HIGHER_IS_BETTER], kind="stable"
+    )
+    notes = correction_notes(whole.comparisons[whole.comparisons["metric"] == metric])
+    name, currency = (
+        ("differences", "") if metric in _MEANINGS else (f"{metric} differences", currency_of(folder.summary))
+    )
+    caption = _SIDES[metric]
     if pairs["difference_low"].notna().any():
         caption += (
             " On one seed every strategy meets the same cars and sun, so these differences say more than "
             "the overlap of the intervals above. A 95% interval that crosses zero may be chance."
         )
-    sheet = comparison_sheet(pairs)
+    sheet = comparison_sheet(pairs, currency)
     title = f"Against {palette.name(pairs['baseline'].iloc[0])}"
     return [
-        Chart("differences", title, caption, partial(figures.differences, pairs, palette)),
+        Chart(name, title, caption, partial(figures.differences, pairs, palette, currency)),
         replace(sheet, notes=[*notes, *sheet.notes, *infeasible_notes(pairs)]),
     ]
 
 
-def _spread_and_cost(folder: Folder, palette: Palette) -> list[Block]:
-    if folder.summary["mean_delay_s"].isna().all():
+def _spread_and_cpu_time(folder: Folder, palette: Palette) -> list[Block]:
+    headline = headline_of(folder.summary)
+    if folder.summary[headline].isna().all():
         return []
     spread: Block = Chart(
         "distribution",
@@ -120,13 +151,14 @@ def _spread_and_cost(folder: Folder, palette: Palette) -> list[Block]:
     )
     if not ((folder.delays["pct_above"] > 0) & (folder.delays["delay_s"] > 0)).any():
         spread = "No measured car was delayed by more than a second."
+    title = f"{'Delay' if headline == HEADLINE else 'Missing energy'} against CPU time"
     cost = Chart(
-        "delay against cpu time",
-        "Delay against CPU time",
+        title.lower(),
+        title,
         "Lower left is better. The line joins the feasible strategies that no faster one beats.",
-        partial(figures.delay_against_cost, folder.summary, palette),
+        partial(figures.against_cpu_time, folder.summary, palette),
     )
-    return [cost] if folder.delays.empty else [spread, cost]
+    return [cost] if folder.delays.empty or headline != HEADLINE else [spread, cost]
 
 
 def _gaps(folder: Folder, palette: Palette) -> list[Block]:

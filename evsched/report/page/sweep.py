@@ -8,7 +8,9 @@ from itertools import combinations, islice
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.hidden import misleads, pct_turned_away
+from evsched.analysis.headline import currency_of, drivers_leave
+from evsched.analysis.hidden import misleads, pct_turned_away, why_always_zero
+from evsched.analysis.site_metrics import LEAVING_HEADLINE
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
 from evsched.outputs.older import renewed_record, with_listed_columns
@@ -18,9 +20,9 @@ from evsched.report.answer import Answer
 from evsched.report.figures import sweep as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.parts import Block, Chart, Section
-from evsched.report.sheet import Record, Sheet, counted, mean_cells, number
+from evsched.report.sheet import Record, Sheet, counted, marked, mean_cells, number
 from evsched.report.sweep_answer import answer_for_sweep
-from evsched.report.terminal import infeasible_notes, marked
+from evsched.report.terminal import infeasible_notes
 
 _MOST_SITES, _MOST_HEAT_MAPS, _MOST_ROWS = 4, 6, 500
 
@@ -126,18 +128,29 @@ class SweepReport:
     def _sheet(self) -> Sheet:
         rows = self.points.head(_MOST_ROWS)
         keys = ["site", *self.keys] if self.points["site"].nunique() > 1 else self.keys
+        beside = [LEAVING_HEADLINE] if drivers_leave(rows).any() and self.metric != LEAVING_HEADLINE else []
         cells = [
             [
                 marked(row | {"strategy": row["family"]}),
                 *(row[key] for key in keys),
                 *mean_cells(row, self.metric),
                 number(pct_turned_away(row)),
+                *(number(row[key]) for key in beside),
             ]
             for row in rows.to_dict("records")
         ]
-        header = ["strategy", *keys, figures.axis_title(self.metric), "95% interval", "turned away (%)"]
+        header = [
+            "strategy",
+            *keys,
+            figures.axis_title(self.metric, currency_of(rows)),
+            "95% interval",
+            "turned away (%)",
+        ]
+        header += map(figures.axis_title, beside)
         cut = f"The first {len(rows)} points; sweep.csv has all {len(self.points):,}."
         notes = ([cut] if len(rows) < len(self.points) else []) + infeasible_notes(rows)
+        reasons = {why_always_zero(row, self.metric) for row in rows.to_dict("records")}
+        notes += [f"Where {reason.replace(', so', ',')}." for reason in reasons if reason]
         return Sheet("The points", header, "l".ljust(len(header), "r"), cells, notes)
 
 

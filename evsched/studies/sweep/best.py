@@ -8,14 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evsched.analysis.hidden import Row, misleads, pct_turned_away, remarks
+from evsched.analysis.headline import currency_of
+from evsched.analysis.hidden import Row, misleads, pct_turned_away, remarks, why_always_zero
 from evsched.analysis.intervals import FEW_SEEDS
 from evsched.analysis.metrics import PER_CAR_METRICS
+from evsched.analysis.site_metrics import METER_METRICS, SHORTFALL_METRICS
 from evsched.analysis.statistics import KEYS, compare, summarise
 from evsched.config.sweep import SCENARIO_KEYS, Target
 from evsched.model.strategies.names import short_name
 from evsched.studies.sweep.points import Point, Space
 from evsched.version import __version__
+
+_MUCH_MISSING = 1  # per cent of the energy
 
 
 class Choice(NamedTuple):
@@ -46,10 +50,10 @@ def choose(space: Space, points: Sequence[Point], summary: pd.DataFrame) -> Choi
     for question, group in rivals.items():
         ranked = sorted((p for p in group if not target or target.is_met(rows[p.key][metric])), key=rank)
         sound = [point for point in ranked if _counts(rows[point.key], metric)]
-        last_resort = [point for point in ranked if not target and rows[point.key]["measured_seeds"]]
+        last_resort = [point for point in ranked if not target and _has_value(rows[point.key], metric)]
         winners[question] = winner = next(iter(sound or last_resort), None)
         passed_over += [
-            {"label": label(space, point), "remarks": remarks(rows[point.key])}
+            {"label": label(space, point), "remarks": _remarks(rows[point.key], metric)}
             for point in ranked[: ranked.index(winner) if winner else None]
         ]
     return Choice(winners, passed_over)
@@ -70,6 +74,7 @@ def record(space: Space, choice: Choice, runs: pd.DataFrame, fresh_runs: pd.Data
         "best": [_entry(space, key, point, runs, fresh_runs) for key, point in winners.items() if point],
         "unmet": [question for question, point in winners.items() if point is None],
         "passed_over": choice.passed_over,
+        "currency": currency_of(runs),
     }
 
 
@@ -78,6 +83,11 @@ def label(space: Space, point: Point, settings: Mapping[str, Any] | None = None)
     given = point.settings if settings is None else settings
     site = [point.site] if len(space.sites) > 1 else []
     return " ".join([*site, short_name(point.origin), *(f"{key}={value}" for key, value in given.items())])
+
+
+def is_scored(row: Row, metric: str) -> bool:
+    """Whether a row of the summary has a value for this metric that a strategy could change."""
+    return _has_value(row, metric) and not why_always_zero(row, metric)
 
 
 def _question(space: Space, point: Point) -> str:
@@ -104,7 +114,7 @@ def _entry(
         "fresh": _estimate(fresh, metric),
         "random": own["random"],
         "pct_non_served": pct_turned_away(own),
-        "remarks": remarks(own) or remarks(fresh),
+        "remarks": _remarks(own, metric) or _remarks(fresh, metric),
     }
     if target := sweep.options.target:
         values = sweep.axes[target.key]
@@ -122,7 +132,24 @@ def _rows(runs: pd.DataFrame, point: Point) -> pd.DataFrame:
 
 def _counts(row: Row, metric: str) -> bool:
     """Whether a row of the summary can answer a question about this metric."""
-    return not misleads(row) if metric in PER_CAR_METRICS else row["measured_seeds"] > 0
+    return is_scored(row, metric) and not (metric in (*PER_CAR_METRICS, *SHORTFALL_METRICS) and misleads(row))
+
+
+def _has_value(row: Row, metric: str) -> bool:
+    return bool(row["measured_seeds"]) and not math.isnan(row[metric])
+
+
+def _remarks(row: Row, metric: str) -> list[str]:
+    """The caveats on a row of the summary, as an answer to a question about this metric."""
+    found = remarks(row)
+    if reason := why_always_zero(row, metric):
+        found.append(reason)
+    if row["measured_seeds"] and math.isnan(row[metric]):
+        found.append(f"it has no {metric}")
+    if metric in METER_METRICS and row["pct_missing"] >= _MUCH_MISSING:
+        effect = "" if metric == "profit" else ", and energy that is not delivered costs nothing"
+        found.append(f"drivers left without {row['pct_missing']:.1f}% of their energy{effect}")
+    return found
 
 
 def _estimate(row: Row, metric: str) -> dict[str, Any]:

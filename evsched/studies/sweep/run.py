@@ -15,11 +15,12 @@ from evsched.config.sweep import Sweep
 from evsched.model.strategies.names import short_name
 from evsched.outputs.columns import LISTED
 from evsched.outputs.recipe import Recipe
+from evsched.outputs.run_row import metrics_of
 from evsched.outputs.tables import Tables
-from evsched.runner.execute import Batch, Execution, Task, execute
+from evsched.runner.execute import Batch, Execution, Run, Task, execute
 from evsched.studies.findings import Findings
 from evsched.studies.ownership import claim_folder
-from evsched.studies.sweep.best import choose, label, record
+from evsched.studies.sweep.best import choose, is_scored, label, record
 from evsched.studies.sweep.points import Point, Space
 from evsched.studies.sweep.search import search
 
@@ -82,6 +83,11 @@ def run_sweep(sweep: Sweep, execution: Execution) -> SweepOutcome:
     return SweepOutcome(findings, table, [label(space, point) for point in points], best)
 
 
+def _lacks(run: Run, metric: str) -> bool:
+    """Whether an older release stored the run, with figures from which the metric does not follow."""
+    return metric not in run.figures["metrics"] and math.isnan(metrics_of(run.task, run.figures)[metric])
+
+
 class _Bench:
     """Measures points in several rounds that share a store, so that no run is simulated twice."""
 
@@ -98,15 +104,19 @@ class _Bench:
         if self._execution.fresh:
             self._execute((task for key, task in tasks.items() if key not in self._done), fresh=True)
             self._done.update(tasks)
-        return Tables(self._execute(tasks.values(), fresh=False), self._baseline)
+        batch, metric = self._execute(tasks.values(), fresh=False), self._sweep.options.metric
+        if older := [run.task for run in batch.runs if _lacks(run, metric)]:
+            self._execute(older, fresh=True)
+            batch = self._execute(tasks.values(), fresh=False)
+        return Tables(batch, self._baseline)
 
     def costs(self, points: Sequence[Point]) -> list[float]:
-        """The metric of each point, with the sign that makes lower better. No measured car is the worst."""
+        """The metric of each point, with the sign that makes lower better. No score is the worst."""
         summary = self.measure(points, self._sweep.config.seeds).summary
         rows, metric = summary.set_index(KEYS).to_dict("index"), self._sweep.options.metric
         return [
-            self._sweep.sign * rows[point.key][metric] if rows[point.key]["measured_seeds"] else math.inf
-            for point in points
+            self._sweep.sign * row[metric] if is_scored(row, metric) else math.inf
+            for row in (rows[point.key] for point in points)
         ]
 
     def _execute(self, tasks: Iterable[Task], fresh: bool) -> Batch:
