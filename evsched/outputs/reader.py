@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel, ValidationError
 
+from evsched.analysis.site_metrics import SITE_METRICS
 from evsched.analysis.statistics import KEYS
 from evsched.model.errors import InputError
-from evsched.outputs.columns import COLUMNS, FINITE, TEXT
+from evsched.outputs.columns import ASSUMED, COLUMNS, FINITE, TEXT
 from evsched.outputs.ledger import is_part_of_results
 from evsched.outputs.older import renewed_estimates, renewed_tables
 from evsched.readers.csv_files import exact_floats, protect, read_csv, unprotect
@@ -25,6 +26,12 @@ TRACE_FILES = tuple(f"{name}.csv" for name in TRACE_TABLES)
 
 _SMALL_TABLES = ("summary", "runs", "comparisons", "cables", "delays", "bound")
 _JUDGED = ("cars", "charging", "battery")  # A bad cell in these is left to the audit, which says whose.
+# The report reads these too, where a table has them.
+_NEWER_NUMBERS = {
+    "summary": [metric + end for metric in SITE_METRICS for end in ("", "_low", "_high")],
+    "runs": [*SITE_METRICS, "feed_in_pay", "peak_price", "sale_price", "due_error_s", "charger_kw"],
+    "cables": ["battery_kwh", "battery_kw", "battery_efficiency", "highest_load_kw", "lowest_limit_kw"],
+}
 _CHUNK_ROWS = 200_000
 
 
@@ -114,13 +121,11 @@ def read_table(
     It must also have the `more` columns. Those in `text` are read as text.
     """
     kind, texts = like or path.stem, (*TEXT, *text)
-    table = read_csv(path, texts)
-    for column in (*COLUMNS[kind], *more):
-        if column not in table:
-            raise InputError(f"{path}: there is no column {column!r}; {AGAIN}")
+    table = _with_columns(read_csv(path, texts), (*COLUMNS[kind], *more), path)
+    for column in (*COLUMNS[kind], *more, *table.columns.intersection(_NEWER_NUMBERS.get(kind, []))):
         if column not in texts:
             table[column] = _numbers(table[column], kind, path)
-    return table
+    return table.copy() if kind == "summary" else table  # in one block, or pandas warns of its many columns
 
 
 def read_site_table(folder: Path, name: str) -> pd.DataFrame:
@@ -130,26 +135,38 @@ def read_site_table(folder: Path, name: str) -> pd.DataFrame:
 
 
 def read_trace_of(path: Path, scenario: str, seed: int, strategies: Sequence[str]) -> pd.DataFrame:
-    """The rows of some runs in one of TRACE_FILES. It is read in pieces, as it may not fit in memory."""
-    columns = COLUMNS[path.stem]
-    texts = [column for column in columns if column in TEXT]
+    """The rows of some runs in a file of the trace. It is read in pieces, as it may not fit in memory."""
+    needed = COLUMNS[path.stem]
+    columns, texts = (
+        [*needed, *ASSUMED.get(path.stem, ()), "leave_s"],
+        [each for each in needed if each in TEXT],
+    )
     try:
         with pd.read_csv(
             as_written(path, texts),
-            usecols=columns,
+            usecols=lambda column: column in columns,
             dtype={column: "str" if column in texts else "float" for column in columns},
             keep_default_na=False,
             na_values={column: [""] for column in columns if column not in texts},
             chunksize=_CHUNK_ROWS,
             **exact_floats(),
         ) as pieces:
-            rows = pd.concat(_chosen(piece, scenario, seed, strategies) for piece in pieces)
+            rows = pd.concat(
+                _chosen(_with_columns(piece, needed, path), scenario, seed, strategies) for piece in pieces
+            )
     except InputError:
         raise
     except (OSError, ValueError) as error:
         cause = str(error).strip()
         raise InputError(f"{path}: not a trace as evsched writes it ({cause}); {AGAIN}") from None
     return rows.assign(**{column: rows[column].map(unprotect) for column in texts})
+
+
+def _with_columns(table: pd.DataFrame, needed: Sequence[str], path: Path) -> pd.DataFrame:
+    """The table, unless it lacks one of these columns."""
+    if missing := [column for column in needed if column not in table]:
+        raise InputError(f"{path}: there is no column {missing[0]!r}; {AGAIN}")
+    return table
 
 
 def _chosen(rows: pd.DataFrame, scenario: str, seed: int, strategies: Sequence[str]) -> pd.DataFrame:

@@ -39,6 +39,8 @@ def site_terms(scenario: Scenario) -> dict[str, object]:
         "sale_price": math.nan if tariff.sale_price is None else float(tariff.sale_price),
         "start_date": origin.day.isoformat() if origin else "",
         "timezone": (origin.timezone or "") if origin else "",
+        "due_error_s": math.nan if scenario.due_error_s is None else float(scenario.due_error_s),
+        "charger_kw": math.nan if scenario.charger_kw is None else float(scenario.charger_kw),
     }
 
 

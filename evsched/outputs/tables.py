@@ -123,6 +123,7 @@ def _run_row(run: Run, random_world: bool, overload: dict[str, float]) -> dict[s
         "random": int(random_world or run.task.strategy.reschedules),
         **overload,
         **{name: metrics[name] for name in SITE_METRICS},
+        "feed_in_pay": run.figures.get("feed_in_pay", 0.0),
         **site_terms(run.task.scenario),
     }
 
@@ -139,6 +140,11 @@ def _cable_rows(runs: Sequence[Run]) -> pd.DataFrame:
         "battery_kwh": [float(node.battery.kwh if node.battery else 0) for node in nodes],
         "battery_kw": [float(node.battery.kw if node.battery else 0) for node in nodes],
         "battery_efficiency": [node.battery.efficiency if node.battery else np.nan for node in nodes],
+        "highest_load_kw": [float(node.load_kw.value.max()) if node.load_kw else 0.0 for node in nodes],
+        "lowest_limit_kw": [
+            float(node.limit_kw.value.min(initial=node.cable_kw) if node.limit_kw else node.cable_kw)
+            for node in nodes
+        ],
     }
     return pd.DataFrame(_labels(runs[0]) | columns).drop(columns="seed")
 

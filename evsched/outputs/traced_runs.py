@@ -1,5 +1,6 @@
 """The runs of a traced output folder, rebuilt from its CSV files alone."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,9 +20,9 @@ from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S
 from evsched.model.world import DRIVERS
 from evsched.outputs.columns import ASSUMED, CAR_INPUTS, COLUMNS, RUN_KEY, TEXT
-from evsched.outputs.reader import AGAIN, read_site_table, read_table
+from evsched.outputs.reader import AGAIN, Folder, read_site_table, read_table, read_trace_of
 from evsched.outputs.traced_site import flows_of, grid_of, origin_of, series_of, sun_of, tariff_of
-from evsched.runner.traces import SITE_TABLES
+from evsched.runner.traces import SITE_TABLES, TRACE_TABLES
 
 Row = dict[Any, Any]
 
@@ -62,6 +63,29 @@ def read_traced_runs(folder: Path) -> list[TracedRun]:
         _traced_run(folder, run, {name: part(name, run) for name in tables})
         for run in tables["runs"].to_dict("records")
     ]
+
+
+def read_traced_seed(folder: Folder, seed: int, strategies: Sequence[str]) -> dict[str, Trace]:
+    """By strategy, some runs of a folder that is cut to one scenario. The others never fill the memory."""
+    scenario, series = folder.scenarios[0], read_site_table(folder.path, "series")
+    tables = {
+        "runs": folder.runs[folder.runs["seed"] == seed],
+        "cables": folder.cables,
+        "series": series[series["scenario"] == scenario],
+        "battery": pd.DataFrame(columns=COLUMNS["battery"]),
+    }
+    for name in (*TRACE_TABLES, "battery"):
+        if folder.has(f"{name}.csv"):
+            tables[name] = read_trace_of(folder.path / f"{name}.csv", scenario, seed, strategies)
+    tables, traces = {name: _completed(name, table) for name, table in tables.items()}, {}
+    for strategy in strategies:
+        parts = {
+            name: rows[rows["strategy"] == strategy] if "strategy" in rows else rows
+            for name, rows in tables.items()
+        }
+        if runs := parts["runs"].to_dict("records"):
+            traces[strategy] = _traced_run(folder.path, runs[0], parts).trace
+    return traces
 
 
 def _read_tables(folder: Path) -> dict[str, pd.DataFrame]:

@@ -12,7 +12,7 @@ from evsched.analysis.intervals import ROUNDING
 from evsched.analysis.metrics import HEADLINE
 from evsched.analysis.statistics import HIGHER_IS_BETTER, compare
 from evsched.report.money import false_savings, money_sentence
-from evsched.report.sheet import Record, counted, number
+from evsched.report.sheet import Record, counted, interval, number
 from evsched.report.wording import SURENESS, amount, bracketed, change, listed, metric_name, sureness
 
 _MOST_SCENARIOS = 10
@@ -181,6 +181,8 @@ def _seed_by_seed(pair: Record, metric: str) -> list[str]:
     if pair["seeds"] < 2 or pair["verdict"] in (NOT_RANDOM, ALL_EQUAL):
         return []
     spread = bracketed(-pair["difference_high"], -pair["difference_low"], metric)
+    if spread and metric.startswith("pct_"):
+        spread = f" (95% interval {interval(-pair['difference_high'], -pair['difference_low'])})"
     lead = f", and its lead is {change(pair['difference'], metric)}{spread}" if spread else ""
     seeds = counted(int(pair["seeds"]), "seed")
     return [

@@ -12,6 +12,8 @@ from evsched.report.wording import amount, in_currency, money, sureness
 
 # As parts of the whole: less energy than this is worth a remark, and a price lower by this is a real saving.
 _LESS_ENERGY, _LOWER_PRICE = 0.001, 0.01
+# A site that buys this many times what its cars take has a bill that is not theirs alone.
+_MUCH_MORE_BOUGHT = 1.2
 
 _AMOUNTS = {"delivered_kwh": "delivered\n(kWh)", "bought_kwh": "bought\n(kWh)", "peak_kw": "peak\n(kW)"}
 _SUMS = {"energy_cost": "energy\ncost", "peak_cost": "peak\ncost", "cost": "cost", "profit": "profit"}
@@ -39,17 +41,28 @@ def bill_sheet(title: str, rows: pd.DataFrame) -> Sheet:
 
 def money_sentence(summary: pd.DataFrame, runs: pd.DataFrame, leader: str) -> str:
     """What the strategy `leader` cost or earned, and which feasible one did better; empty without prices."""
-    rows, metric, currency = summary[summary["feasible"] == 1], money_metric(summary), currency_of(summary)
-    if metric is None:
+    if (metric := money_metric(summary)) is None:
         return ""
-    by_name = rows.set_index("strategy").to_dict("index")
+    sentence = _standing(summary[summary["feasible"] == 1], runs, leader, metric)
+    (row,) = summary[summary["strategy"] == leader].to_dict("records")
+    if row["bought_kwh"] <= _MUCH_MORE_BOUGHT * row["delivered_kwh"]:
+        return sentence
+    return (
+        f"{sentence} That counts all {number(row['bought_kwh'])} kWh that the site bought, though the cars "
+        f"took only {number(row['delivered_kwh'])}."
+    )
+
+
+def _standing(rows: pd.DataFrame, runs: pd.DataFrame, leader: str, metric: str) -> str:
+    by_name, currency = rows.set_index("strategy").to_dict("index"), currency_of(rows)
     best = rows.sort_values(metric, ascending=metric == "cost", kind="stable")["strategy"].iloc[0]
     ours, theirs = by_name[leader][metric], by_name[best][metric]
     text = f"The {metric} under {leader} was {amount(ours, metric, currency)}"
     extreme = "lowest" if metric == "cost" else "highest"
     if not math.isclose(ours, theirs, rel_tol=ROUNDING):
         (pair,) = compare(runs[runs["strategy"].isin([leader, best])], leader, [metric]).to_dict("records")
-        return f"{text}; {best} had the {extreme}, {amount(theirs, metric, currency)}, {sureness(pair)}."
+        basis = f", {sureness(pair)}" if pair["random"] else ""
+        return f"{text}; {best} had the {extreme}, {amount(theirs, metric, currency)}{basis}."
     if len(rows) == 1:
         return f"{text}."
     is_shared = all(math.isclose(ours, other, rel_tol=ROUNDING) for other in rows[metric])

@@ -9,7 +9,7 @@ from evsched.report.figures.style import MUTED, Palette, canvas, row_axes, scale
 from evsched.report.page.compose import compose
 from evsched.report.page.grid import tightest
 from evsched.report.page.parts import Chart, Focus
-from evsched.report.page.trace import means_between
+from evsched.report.page.power import means_between
 
 
 def drawn(folder, name):

@@ -115,14 +115,14 @@ def scenarios(summary: pd.DataFrame, palette: Palette) -> Figure:
     return figure
 
 
-def gaps(bound: pd.DataFrame, palette: Palette) -> Figure:
-    """A bar for each strategy's mean delay, split into the lower bound and the gap above it."""
-    means = bound.groupby("strategy", sort=False)[["mean_delay_s", "mean_bound_s"]].mean()
+def gaps(bound: pd.DataFrame, metric: str, lower: str, palette: Palette) -> Figure:
+    """A bar for each strategy's headline `metric`, split into its bound in the column `lower` and the gap."""
+    means = bound.groupby("strategy", sort=False)[[metric, lower]].mean()
     figure, axes = row_axes([palette.name(name) for name in means.index])
     colours = [palette.colour(name) for name in means.index]
-    axes.barh(range(len(means)), means["mean_delay_s"], 0.6, color=colours, alpha=0.3)
-    axes.barh(range(len(means)), means["mean_bound_s"], 0.6, color=colours)
-    scale(axes, "x", MEAN_DELAY, means["mean_delay_s"])
+    axes.barh(range(len(means)), means[metric], 0.6, color=colours, alpha=0.3)
+    axes.barh(range(len(means)), means[lower], 0.6, color=colours)
+    scale(axes, "x", _TITLES[metric], means[metric])
     legend(figure, [(Patch(color=MUTED), "lower bound"), (Patch(color=MUTED, alpha=0.3), "gap")])
     return figure
 

@@ -3,34 +3,42 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from evsched.model.units import DAY_S, HOUR_S, Floats
-from evsched.report.figures.style import ALERT, INK, MUTED, SUN, Palette, canvas, label, legend, row_axes
+from evsched.report.figures.style import INK, SUN, Palette, canvas, label, legend
 
 Series = dict[str, Floats]  # for each strategy, the mean in each stretch between the edges
 
 
 def cable_load(
-    edges_s: Floats, loads: Series, rating_kw: float, limit_kw: Floats, palette: Palette
+    edges_s: Floats,
+    loads: Series,
+    rating_kw: float,
+    limit_kw: Floats,
+    palette: Palette,
+    title: str = "Charging (kW)",
 ) -> Figure:
-    """A panel for each strategy, with one cable's load against its rating and its limit with solar."""
+    """A panel for each strategy, with one cable's load against its rating and its limit."""
     figure, panels, edges = _panels(edges_s, len(loads))
     for axes, (name, load_kw) in zip(panels, loads.items(), strict=True):
-        credit = axes.stairs(limit_kw, edges, baseline=rating_kw, fill=True, color=SUN)
+        credit = axes.stairs(np.maximum(limit_kw, rating_kw), edges, baseline=rating_kw, fill=True, color=SUN)
         limit = axes.stairs(limit_kw, edges, baseline=None, color=INK, linewidth=0.6)
         rating = axes.axhline(rating_kw, color=INK, linewidth=0.6, linestyle=":")
         axes.stairs(load_kw, edges, baseline=None, color=palette.colour(name), linewidth=1.3, zorder=3)
-        axes.set(title=label(palette.name(name), 60), ylabel="Charging (kW)")
-    panels[0].set_ylim(bottom=0)
-    entries = [(limit, "limit"), (rating, "rating"), (credit, "solar credit")]
-    legend(figure, entries if np.any(limit_kw > rating_kw) else entries[:1])
+        axes.set(title=label(palette.name(name), 60), ylabel=title)
+    drawn = np.concatenate([[0, rating_kw or 1], limit_kw, *loads.values()])
+    panels[0].set_ylim(1.05 * drawn.min(), 1.05 * drawn.max())
+    entries: list[tuple[Artist, str]] = [(limit, "limit")]
+    if not np.allclose(limit_kw, rating_kw):
+        entries.append((rating, "rating"))
+    if np.any(limit_kw > rating_kw + 1e-6):
+        entries.append((credit, "solar credit"))
+    legend(figure, entries)
     return figure
 
 
@@ -44,59 +52,36 @@ def site_power(edges_s: Floats, loads: Series, solar_kw: Floats, palette: Palett
     return figure
 
 
-def queue(edges_s: Floats, waiting: Series, overdue: Series, palette: Palette) -> Figure:
-    """The number of cars that wait to start, and of those that are overdue, under each strategy."""
-    figure, (above, below), edges = _panels(edges_s, 2, shared=False)
-    legend(figure, _lines(above, edges, waiting, palette))
-    _lines(below, edges, overdue, palette)
-    for axes, title in ((above, "Waiting to start"), (below, "Past their due time, and not full")):
+def queue(
+    edges_s: Floats, curves: Sequence[Series], titles: Sequence[tuple[str, str]], palette: Palette
+) -> Figure:
+    """A panel for each of `curves`, with its title and unit, and a line for each strategy."""
+    figure, panels, edges = _panels(edges_s, len(curves), shared=False)
+    for axes, series, (title, unit) in zip(panels, curves, titles, strict=True):
+        lines = _lines(axes, edges, series, palette)
         top = max(1, axes.get_ylim()[1])
-        axes.set(title=title, ylabel="Cars", ylim=(-0.03 * top, top))
+        axes.set(title=title, ylabel=unit, ylim=(-0.03 * top, top))
+    legend(figure, lines)
     return figure
 
 
-def charging_day(cars: pd.DataFrame, charging: pd.DataFrame, day: int, colour: str) -> Figure:
-    """A Gantt chart of one day, with a row for each car. A bar's thickness is the rate."""
-
-    def hours(times_s: "pd.Series[float]") -> Floats:
-        return (times_s.to_numpy(float) - day * DAY_S) / HOUR_S
-
-    figure, axes = row_axes([f"{car} · {park}" for car, park in zip(cars["id"], cars["park"], strict=True)])
-    rows, due, finish = np.arange(len(cars)), hours(cars["due_s"]), hours(cars["finish_s"])
-    axes.hlines(rows, hours(cars["arrival_s"]), due, MUTED, linewidth=0.8)
-    fastest_kw = charging["kw"].to_numpy(float).max(initial=0.001)
-    middle = charging["id"].map(dict(zip(cars["id"], rows, strict=True))).to_numpy(float)
-    half = 0.45 * charging["kw"].to_numpy(float) / fastest_kw
-    start, end = hours(charging["from_s"]), hours(charging["to_s"])
-    corners = [(start, middle - half), (start, middle + half), (end, middle + half), (end, middle - half)]
-    bars = PolyCollection(
-        list(np.transpose(corners, (2, 0, 1))),
-        facecolors=colour,
-        edgecolors=colour,
-        linewidths=0.8,
-        zorder=2.5,
-    )
-    axes.add_collection(bars)
-    late = finish > due
-    axes.hlines(rows[late], due[late], finish[late], ALERT, linewidth=0.8, zorder=2)
-    (due_mark,) = axes.plot(due, rows, "|", color=INK, markersize=8, zorder=4)
-    axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 1.2, 2.4, 3, 6, 10]))
-    axes.grid(visible=False, axis="y")
-    axes.set_xlabel(f"Time from the start of day {day + 1} (h)")
-    parked, delay = Line2D([], [], color=MUTED, linewidth=0.8), Line2D([], [], color=ALERT)
-    bar = (Patch(color=colour), f"charging, up to {fastest_kw:.3g} kW")
-    legend(figure, [(parked, "parked"), bar, (due_mark, "due"), (delay, "delay")])
-    return figure
+def time_axis(axes: Axes, edges_s: Floats) -> Floats:
+    """Fit the x axis to the edges, and return them in its unit."""
+    if edges_s[-1] - edges_s[0] > 1.5 * DAY_S:
+        edges, title = edges_s / DAY_S, "Time from the first midnight (days)"
+    else:
+        day = edges_s[0] // DAY_S
+        edges, title = (edges_s - day * DAY_S) / HOUR_S, f"Time from the start of day {day + 1:.0f} (h)"
+        axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 3, 6, 10]))
+    axes.set(xlabel=title, xlim=(edges[0], edges[-1]))
+    return edges
 
 
 def _panels(edges_s: Floats, count: int, shared: bool = True) -> tuple[Figure, Sequence[Axes], Floats]:
     """A figure of stacked panels on one time axis, and the edges in the unit of that axis."""
     figure = canvas(0.9 + 1.4 * count)
     panels = list(figure.subplots(count, sharex=True, sharey=shared, squeeze=False)[:, 0])
-    unit_s, unit = (DAY_S, "days") if edges_s[-1] - edges_s[0] > 1.5 * DAY_S else (HOUR_S, "h")
-    edges = edges_s / unit_s
-    panels[-1].set(xlabel=f"Time from the first midnight ({unit})", xlim=(edges[0], edges[-1]))
-    return figure, panels, edges
+    return figure, panels, time_axis(panels[-1], edges_s)
 
 
 def _lines(axes: Axes, edges: Floats, series: Series, palette: Palette) -> list[tuple[Line2D, str]]:

@@ -7,11 +7,17 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from evsched.model.limits import MAX_PLACES
-from evsched.model.supply.grid import Grid, Node
+from evsched.model.supply.grid import Grid
 from evsched.report.figures.style import ALERT, FAINT, INK, MUTED, canvas, label, legend
 from evsched.report.sheet import Record, counted
 
 MOST_CABLES = 100
+# A node with more than 0 in one of these columns gets its mark.
+MARKS = {
+    "solar_kw": ("☀", "solar panels"),
+    "highest_load_kw": ("⌂", "a building"),
+    "battery_kwh": ("▮", "a battery"),
+}
 
 
 def load_tree(grid: Grid, cables: pd.DataFrame, tightest: int, colour: str) -> Figure:
@@ -27,7 +33,7 @@ def load_tree(grid: Grid, cables: pd.DataFrame, tightest: int, colour: str) -> F
     tree, bars = figure.subplots(1, 2, sharey=True, width_ratios=[1.15, 1])
     tree.set(xlim=(-0.03, 1), ylim=(len(order) - 0.4, -1.6), yticks=[])
     tree.set_axis_off()
-    _draw_tree(tree, grid, order, names, tightest)
+    _draw_tree(tree, grid, order, list(zip(names, map(_equipment, loads), strict=True)), tightest)
     _draw_bars(bars, loads, order.index(tightest), colour)
     peak = Line2D([], [], color=INK, marker="|", linestyle="", markersize=9)
     legend(figure, [(Patch(color=colour), "mean"), (peak, "peak"), (Patch(color=FAINT), "rating")])
@@ -43,7 +49,8 @@ def _shown_nodes(grid: Grid, cables: pd.DataFrame, tightest: int) -> list[int]:
     return [position for position in grid.top_down if position in kept]
 
 
-def _draw_tree(axes: Axes, grid: Grid, order: list[int], names: list[str], tightest: int) -> None:
+def _draw_tree(axes: Axes, grid: Grid, order: list[int], texts: list[tuple[str, str]], tightest: int) -> None:
+    """`texts` has the name and the equipment of each node in `order`."""
     depths = {position: len(grid.path(position)) for position in order}
     indent = min(0.09, 0.36 / max(depths.values()))
     places = {-1: (0.0, -1)} | {
@@ -51,7 +58,7 @@ def _draw_tree(axes: Axes, grid: Grid, order: list[int], names: list[str], tight
     }
     axes.plot(0, -1, marker="s", color=INK, markersize=7, zorder=5)
     axes.annotate("source", (0, -1), (8, 0), textcoords="offset points", va="center", fontsize=9)
-    for position, name in zip(order, names, strict=True):
+    for position, (name, equipment) in zip(order, texts, strict=True):
         node, tight = grid.nodes[position], position == tightest
         (x, y), (above_x, above_y) = places[position], places[grid.parents[position]]
         ink = ALERT if tight else INK
@@ -62,15 +69,15 @@ def _draw_tree(axes: Axes, grid: Grid, order: list[int], names: list[str], tight
         text = axes.annotate(name, (x, y), (7, 0), textcoords="offset points", va="center", fontsize=9)
         text.set(color=ink, fontweight="bold" if tight else "normal", in_layout=False)
         if len(name) + 40 * x < 24:  # a long name needs the room
-            axes.text(1, y, _equipment(node), ha="right", va="center", fontsize=8, color="#5b6775")
+            axes.text(1, y, equipment, ha="right", va="center", fontsize=8, color="#5b6775")
 
 
-def _equipment(node: Node) -> str:
-    """A sun if the node has panels, and its number of places unless that is unlimited."""
-    sun = "☀ " if node.solar_kw > 0 else ""
-    if node.places is None or node.places == MAX_PLACES:
-        return sun
-    return sun + counted(node.places, "place")
+def _equipment(node: Record) -> str:
+    """The node's marks, and its number of places unless that is unlimited."""
+    words = [mark for column, (mark, _) in MARKS.items() if node.get(column, 0) > 0]
+    if pd.notna(node["places"]) and node["places"] != MAX_PLACES:
+        words.append(counted(int(node["places"]), "place"))
+    return " ".join(words)
 
 
 def _draw_bars(axes: Axes, loads: list[Record], tightest: int, colour: str) -> None:

@@ -12,7 +12,7 @@ from evsched.model.supply.grid import Grid, Node
 from evsched.model.units import HOUR_S
 from evsched.outputs.reader import Folder
 from evsched.report.figures.style import Palette
-from evsched.report.figures.tree import MOST_CABLES, load_tree
+from evsched.report.figures.tree import MARKS, MOST_CABLES, load_tree
 from evsched.report.page.parts import Block, Chart, Section
 from evsched.report.wording import duration, listed
 
@@ -23,10 +23,14 @@ def grid_section(folder: Folder, strategies: Sequence[str], palette: Palette) ->
     cables = cables_of(folder, strategy)
     if cables.empty:
         return Section("The grid", [])
+    marks = [f"{mark} marks {what}" for column, (mark, what) in MARKS.items() if _has(cables, column)]
+    used = "the charging and the buildings" if _has(cables, "highest_load_kw") else "the charging"
+    battery = ", plus or minus what a battery takes or gives" if _has(cables, "battery_kwh") else ""
     caption = (
-        "Each row is a node and the cable that feeds it: a filled dot is a car park, an open one a "
-        "junction, and ☀ marks solar panels. A cable's load is the charging below it, less the solar power "
-        "that gets there. The cable that was longest at its rating, or else the busiest, is in red."
+        "Each row is a node and the cable that feeds it: "
+        f"{listed(['a filled dot is a car park', 'an open one a junction', *marks], 5)}. A cable's load is "
+        f"{used} below it, less the solar power that gets there{battery}. The cable that was longest at its "
+        "limit, or else the busiest, is in red."
     )
     if len(cables) > MOST_CABLES:
         caption += f" Of {len(cables):,} cables, the busiest are drawn; cables.csv has them all."
@@ -61,8 +65,12 @@ def grid_of(folder: Folder, cables: pd.DataFrame) -> Grid:
 
 
 def tightest(cables: pd.DataFrame) -> int:
-    """The position of the cable that was longest at its rating; among equals, the busiest."""
+    """The position of the cable that was longest at its limit; among equals, the busiest."""
     return int(np.lexsort((-cables["mean_pct"], -_hours_at_limit(cables)))[0])
+
+
+def _has(cables: pd.DataFrame, column: str) -> bool:
+    return column in cables and bool(cables[column].any())
 
 
 def _hours_at_limit(cables: pd.DataFrame) -> "pd.Series[float]":
@@ -74,8 +82,10 @@ def _finding(cables: pd.DataFrame) -> str:
     position, hours = tightest(cables), _hours_at_limit(cables)
     cable = cables.iloc[position]
     load = f"carried {cable['mean_pct']:.0f}% of its {cable['cable_kw']:,.7g} kW on average"
+    if cable.get("lowest_limit_kw", cable["cable_kw"]) < cable["cable_kw"]:
+        load += f" (its limit goes down to {cable['lowest_limit_kw']:,.7g} kW)"
     if hours[position] == 0:
-        return f"No cable reached its rating. The busiest, to {cable['node']}, {load}."
+        return f"No cable reached its limit. The busiest, to {cable['node']}, {load}."
     rivals = hours[hours > hours[position] / 2].drop(position).sort_values(ascending=False)
     others = [f"{cables['node'][row]} ({duration(hours[row] * HOUR_S)})" for row in rivals.index]
     return (

@@ -11,12 +11,13 @@ from evsched.analysis.site_metrics import LEAVING_HEADLINE
 from evsched.analysis.statistics import HIGHER_IS_BETTER
 from evsched.outputs.reader import Folder
 from evsched.report.answer import answer_for_run, ranking
-from evsched.report.bounds import bound_sheets
+from evsched.report.bounds import DELAY, bound_sheets, measures_of
 from evsched.report.figures import strategies as figures
 from evsched.report.figures.style import Palette
 from evsched.report.page.bill import bill_blocks
 from evsched.report.page.grid import grid_section
 from evsched.report.page.parts import Block, Chart, Focus, Section
+from evsched.report.page.terms import terms_section
 from evsched.report.page.trace import trace_section
 from evsched.report.sheet import MISSING, Sheet, counted, marked, mean_cells, number
 from evsched.report.terminal import (
@@ -61,6 +62,7 @@ def scenario_sections(whole: Folder, scenario: str, palette: Palette, focus: Foc
         Section("Room for improvement", _gaps(folder, palette)),
         grid_section(folder, shown, palette),
         trace_section(folder, shown, palette, focus.seed),
+        terms_section(folder),
     ]
     sections = [section for section in sections if section.blocks]
     return sections if len(whole.scenarios) == 1 else [_named(section, scenario) for section in sections]
@@ -164,10 +166,13 @@ def _spread_and_cpu_time(folder: Folder, palette: Palette) -> list[Block]:
 def _gaps(folder: Folder, palette: Palette) -> list[Block]:
     if folder.bound["mean_delay_s"].isna().all():
         return []
+    measure = measures_of(folder.bound)[0]
     caption = (
-        "No schedule for the same cars has less delay than the bound, even with knowledge of the future."
+        f"No schedule for the same cars has less {'delay' if measure is DELAY else 'missing energy'} than "
+        "the bound, even with knowledge of the future."
     )
+    draw = partial(figures.gaps, folder.bound, measure.column, measure.bound, palette)
     return [
-        Chart("gaps", "Gap to the lower bound", caption, partial(figures.gaps, folder.bound, palette)),
+        Chart("gaps", "Gap to the lower bound", caption, draw),
         *(replace(sheet, title="Means over the bounded runs") for sheet in bound_sheets(folder.bound)),
     ]

@@ -1,22 +1,30 @@
-"""The section on one traced seed: power, the queue, and the worst day."""
+"""The section on one traced seed: power, the queue, who left short, and the worst day."""
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from evsched.analysis.intervals import ratio
-from evsched.analysis.trace import solar_below
-from evsched.model.supply.grid import Grid
+from evsched.analysis.headline import currency_of, drivers_leave
+from evsched.analysis.site_metrics import SHORT_ABOVE_KWH
+from evsched.analysis.trace import Trace
 from evsched.model.units import DAY_S, DELAYED_ABOVE_S, Floats
-from evsched.outputs.reader import TRACE_FILES, Folder, read_trace_of
+from evsched.outputs.reader import TRACE_FILES, Folder
+from evsched.outputs.traced_runs import read_traced_seed
 from evsched.report.figures import timeline
+from evsched.report.figures.drivers import charging_day, left_short
 from evsched.report.figures.style import Palette
-from evsched.report.page.grid import cables_of, grid_of, tightest
+from evsched.report.page.grid import cables_of, tightest
 from evsched.report.page.parts import Block, Chart, Section
+from evsched.report.page.power import (
+    Traces,
+    cable_chart,
+    charging_charts,
+    is_real_site,
+    means_between,
+    site_charts,
+)
 from evsched.report.sheet import counted
 from evsched.report.wording import duration
 
@@ -24,130 +32,153 @@ _TITLE = "Over time"
 _STRETCHES = 672  # quarters of an hour, for a week
 _MOST_CARS = 30
 
-Tables = dict[str, pd.DataFrame]  # by strategy
-
-
-class _Seed(NamedTuple):
-    cars: Tables
-    charging: Tables
-    sun: pd.DataFrame
-
 
 def trace_section(folder: Folder, strategies: Sequence[str], palette: Palette, seed: int | None) -> Section:
     cables = cables_of(folder, strategies[0])
     if not folder.has(*TRACE_FILES) or cables.empty:
         return Section(_TITLE, [])
-    runs = folder.runs[folder.runs["strategy"].isin(strategies)]
-    differ = runs.groupby("strategy")["mean_delay_s"].nunique().max() > 1
-    why = ", which had the most delay" if seed is None and differ else ""
-    if seed is None:
-        seed = int(runs.groupby("seed")["mean_delay_s"].sum().nlargest(1).index[0])
-    all_cars, all_charging, sun = (
-        read_trace_of(folder.path / name, folder.scenarios[0], seed, strategies) for name in TRACE_FILES
-    )
-    run = runs[runs["seed"] == seed]
-    start_s = max(run["window_start_s"].min(), DAY_S * np.floor(all_cars["arrival_s"].min() / DAY_S))
-    end_s = min(run["window_end_s"].max(), run["end_s"].min())
-    if all_cars.empty or not start_s < end_s:
+    seed, which = _chosen_seed(folder, strategies, seed)
+    traces = read_traced_seed(folder, seed, strategies)
+    span_s = _measured_span(traces) if traces else None
+    if span_s is None:
         return Section(_TITLE, [f"No car came in the measured time of seed {seed}."])
-    served = all_cars[all_cars["served"] == 1].fillna(
-        dict.fromkeys(["start_s", "finish_s"], run["end_s"].max())
-    )
-    cars = {name: served[served["strategy"] == name] for name in strategies}
-    charging = {name: all_charging[all_charging["strategy"] == name] for name in strategies}
-    edges_s = np.linspace(start_s, end_s, _STRETCHES + 1)
-    which = f"seed {seed}{why}" if folder.summary["random"].any() else "the replay"
-    stretch = duration(edges_s[1] - edges_s[0])
-    blocks: list[Block] = [
-        f"The measured time of {which}. The curves are means over {stretch}.",
-        *_power(grid_of(folder, cables), tightest(cables), _Seed(cars, charging, sun), edges_s, palette),
-        _queue(cars, edges_s, palette),
-        *(block for name in strategies for block in _worst_day(name, cars[name], charging[name], palette)),
+    first, cable = next(iter(traces.values())), tightest(cables)
+    cars = {name: _served_cars(trace) for name, trace in traces.items()}
+    day = _worst_day(pd.concat(cars.values()), first)
+    edges_s = np.linspace(*span_s, _STRETCHES + 1)
+    means = f"The curves are means over {duration(edges_s[1] - edges_s[0])}."
+    blocks: list[Block]
+    if is_real_site(first):
+        worst_s = np.clip(day * DAY_S, span_s[0], span_s[1] - 1)
+        site = site_charts(traces, span_s, worst_s, currency_of(folder.summary), palette)
+        inner = [cable_chart(traces, cable, edges_s, palette)] if len(cables) > 1 else []
+        blocks = [f"The measured time of {which}.", *site, *inner]
+    else:
+        blocks = [f"The measured time of {which}. {means}", *charging_charts(traces, cable, edges_s, palette)]
+    blocks.append(_queue(traces, cars, edges_s, palette))
+    if first.drivers == "leave":
+        blocks.append(_left_short(cars, palette))
+    blocks += [
+        chart for name, trace in traces.items() for chart in _day_chart(name, trace, cars[name], palette)
     ]
     return Section(_TITLE, blocks)
 
 
-def means_between(edges_s: Floats, from_s: ArrayLike, to_s: ArrayLike, level: ArrayLike = 1) -> Floats:
-    """The mean, between each edge and the next, of levels that each hold from one time to another."""
-    start, end = (np.clip(np.asarray(times, float), edges_s[0], edges_s[-1]) for times in (from_s, to_s))
-    levels = np.broadcast_to(np.asarray(level, float), start.shape) * (end > start)
-    times, changes = np.concatenate([edges_s[[0, -1]], start, end]), np.concatenate([[0, 0], levels, -levels])
-    order = np.argsort(times, kind="stable")
-    area = np.append(0, np.cumsum(np.cumsum(changes[order])[:-1] * np.diff(times[order])))
-    return ratio(np.diff(np.interp(edges_s, times[order], area)), np.diff(edges_s))
+def _chosen_seed(folder: Folder, strategies: Sequence[str], seed: int | None) -> tuple[int, str]:
+    """The seed that was asked for or else the worst, and what to call it."""
+    runs = folder.runs[folder.runs["strategy"].isin(strategies)]
+    harm, noun = ("pct_missing", "missing energy") if drivers_leave(runs).any() else ("mean_delay_s", "delay")
+    differ = runs.groupby("strategy")[harm].nunique().max() > 1
+    why = f", which had the most {noun}" if seed is None and differ else ""
+    if seed is None:
+        seed = int(runs.groupby("seed")[harm].sum().nlargest(1).index[0])
+    return seed, f"seed {seed}{why}" if folder.summary["random"].any() else "the replay"
 
 
-def _power(
-    grid: Grid,
-    cable: int,
-    traced: _Seed,
-    edges_s: Floats,
-    palette: Palette,
-) -> list[Chart]:
-    cars, charging, sun = traced
-
-    def mean_kw(rows: pd.DataFrame) -> Floats:
-        return means_between(edges_s, rows["from_s"], rows["to_s"], rows["kw"])
-
-    node, fraction = grid.nodes[cable], sun["fraction"].to_numpy(float)
-    by_sun = partial(means_between, edges_s, sun["time_s"], sun["time_s"].shift(-1, fill_value=np.inf))
-    own_solar_kw = next(
-        solar for position, solar in solar_below(grid, fraction, grid.parks) if position == cable
+def _measured_span(traces: Traces) -> tuple[float, float] | None:
+    """From the first measured day with a car, for as long as all runs last; None without such a day."""
+    first = next(iter(traces.values()))
+    if not len(first.cars):
+        return None
+    start_s = max(first.window_start_s, first.cars.arrival_s.min() // DAY_S * DAY_S)
+    goes_on = is_real_site(first) or first.drivers == "leave"
+    end_s = min(
+        each.metered_s[1] if goes_on else min(each.window_end_s, each.end_s) for each in traces.values()
     )
-    parks = [grid.nodes[park].id for park in grid.parks if cable in grid.path(park)]
-    below = {
-        name: mean_kw(rows[rows["id"].isin(cars[name].loc[cars[name]["park"].isin(parks), "id"])])
-        for name, rows in charging.items()
+    return (start_s, end_s) if start_s < end_s else None
+
+
+def _served_cars(trace: Trace) -> pd.DataFrame:
+    """A row for each car that found a place, labelled by its position in the trace.
+
+    `until_s` is when it was full or left, and `harm` its missing kWh if drivers leave, or else its delay.
+    """
+    cars, leave = trace.cars, trace.drivers == "leave"
+    until_s = np.where(np.isnan(trace.finish_s), cars.departure_s if leave else trace.end_s, trace.finish_s)
+    delay_s = until_s - cars.departure_s
+    harm, least = (trace.missing_kwh, SHORT_ABOVE_KWH) if leave else (delay_s, DELAYED_ABOVE_S)
+    rows = {
+        "id": trace.ids,
+        "park": [trace.grid.nodes[park].id for park in trace.park],
+        "arrival_s": cars.arrival_s,
+        "due_s": cars.due_s,
+        "leave_s": cars.departure_s,
+        "until_s": until_s,
+        "harm": np.where(harm > least, harm, 0),
+        "measured": trace.measured,
+        "day": cars.arrival_s // DAY_S,
     }
-    limit_kw = node.cable_kw + by_sun(own_solar_kw)
-    solar_kw = by_sun(fraction * sum(each.solar_kw for each in grid.nodes))
-    caption = "The charging below the tightest cable."
-    if solar_kw.any():
-        caption += (
-            " Its limit is the rating plus the solar power that gets there. The cars' minimum rates must "
-            "fit in the rating alone, so some credit may go unused."
+    return pd.DataFrame(rows)[trace.park >= 0]
+
+
+def _worst_day(cars: pd.DataFrame, trace: Trace) -> int:
+    """The day whose measured cars came to the most harm; among equals, the busiest."""
+    days = cars[cars["measured"]].groupby("day")["harm"].agg(["sum", "size"]).sort_values(["sum", "size"])
+    return int(days.index[-1] if len(days) else trace.window_start_s // DAY_S)
+
+
+def _queue(traces: Traces, cars: dict[str, pd.DataFrame], edges_s: Floats, palette: Palette) -> Chart:
+    waiting, harm = {}, {}
+    for name, trace in traces.items():
+        rows, charging = cars[name], means_between(edges_s, trace.charging.from_s, trace.charging.to_s)
+        waiting[name] = np.maximum(means_between(edges_s, rows["arrival_s"], rows["until_s"]) - charging, 0)
+        if trace.drivers == "leave":
+            left = rows[rows["measured"]]
+            harm[name] = np.histogram(left["leave_s"], edges_s, weights=left["harm"])[0].cumsum()
+        else:
+            harm[name] = means_between(edges_s, rows["leave_s"], rows["until_s"])
+    titles = [
+        ("Waiting to start, or paused" if trace.pause else "Waiting to start", "Cars"),
+        ("Missing energy so far", "kWh")
+        if trace.drivers == "leave"
+        else ("Past their time, and not full", "Cars"),
+    ]
+    caption = (
+        "Waiting does no harm as long as a car is full when its driver comes. The lower panel is the harm."
+    )
+    if is_real_site(trace):
+        caption += f" Numbers of cars are means over {duration(edges_s[1] - edges_s[0])}."
+    return Chart(
+        "queue", "The queue", caption, partial(timeline.queue, edges_s, [waiting, harm], titles, palette)
+    )
+
+
+def _left_short(cars: dict[str, pd.DataFrame], palette: Palette) -> Block:
+    measured = {name: rows[rows["measured"]] for name, rows in cars.items()}
+    short = {name: rows[rows["harm"] > 0] for name, rows in measured.items()}
+    if all(rows.empty for rows in short.values()):
+        return "No measured car left short."
+    misstated = any((rows["leave_s"] != rows["due_s"]).any() for rows in measured.values())
+    sentences = []
+    for name, rows in short.items():
+        text = (
+            f"Under {palette.name(name)}, {len(rows):,} of {counted(len(measured[name]), 'car')} left short"
         )
-    draw = partial(timeline.cable_load, edges_s, below, node.cable_kw, limit_kw, palette)
-    load = Chart("load", f"Load against the limit at {node.id}", caption, draw)
-    solar = Chart(
-        "solar",
-        "Charging and solar power on the whole site",
-        "Solar power that the cars cannot take is curtailed.",
-        partial(
-            timeline.site_power, edges_s, {k: mean_kw(v) for k, v in charging.items()}, solar_kw, palette
-        ),
-    )
-    return [load, solar] if solar_kw.any() else [load]
+        if misstated and len(rows):
+            share = rows.loc[rows["leave_s"] < rows["due_s"], "harm"].sum() / rows["harm"].sum()
+            text += f"; drivers who went before they had said account for {share:.0%} of what was missing"
+        sentences.append(f"{text}.")
+    caption = " ".join([*sentences, "On the right, a mark is a car that left short."])
+    return Chart("left short", "Who left short", caption, partial(left_short, short, misstated, palette))
 
 
-def _queue(cars: Tables, edges_s: Floats, palette: Palette) -> Chart:
-    waiting, overdue = (
-        {name: means_between(edges_s, rows[since], rows[until]) for name, rows in cars.items()}
-        for since, until in (("arrival_s", "start_s"), ("due_s", "finish_s"))
-    )
-    caption = "Waiting does no harm as long as a car is full when it is due. The lower panel is the harm."
-    return Chart("queue", "The queue", caption, partial(timeline.queue, edges_s, waiting, overdue, palette))
-
-
-def _worst_day(strategy: str, cars: pd.DataFrame, charging: pd.DataFrame, palette: Palette) -> list[Chart]:
-    cars = cars[cars["measured"] == 1]
+def _day_chart(strategy: str, trace: Trace, cars: pd.DataFrame, palette: Palette) -> list[Chart]:
+    day, leave = _worst_day(cars, trace), trace.drivers == "leave"
+    cars = cars[cars["measured"] & (cars["day"] == day)]
     if cars.empty:
         return []
-    cars = cars.assign(
-        day=cars["arrival_s"] // DAY_S, delay_s=(cars["finish_s"] - cars["due_s"]).clip(lower=0)
-    )
-    day = cars.groupby("day")["delay_s"].agg(["sum", "size"]).sort_values(["sum", "size"]).index[-1]
-    cars = cars[cars["day"] == day].sort_values("arrival_s")
-    late = cars["delay_s"] > DELAYED_ABOVE_S
-    worst = cars[late].nlargest(_MOST_CARS * 2 // 3, "delay_s")
+    harmed = cars[cars["harm"] > 0]
+    worst = harmed.nlargest(_MOST_CARS * 2 // 3, "harm")
     others = cars.drop(worst.index)
     spread = np.linspace(0, len(others) - 1, min(len(others), _MOST_CARS - len(worst))).astype(int)
-    shown = pd.concat([worst, others.iloc[spread]]).sort_values("arrival_s")
-    caption = f"Day {day + 1:.0f} had {counted(len(cars), 'measured car')}; {late.sum():,} left late. "
+    shown = pd.concat([worst, others.iloc[spread]]).sort_index()
+    fate, worst_off = ("short", "that missed most") if leave else ("late", "most delayed")
+    caption = f"Day {day + 1} had {counted(len(cars), 'measured car')}; {len(harmed):,} left {fate}. "
     if len(shown) < len(cars):
-        most = f"the {len(worst)} most delayed and " if len(worst) else ""
+        most = f"the {len(worst)} {worst_off} and " if len(worst) else ""
         caption += f"Drawn are {most}{len(spread)} from across the day. "
     caption += "A row is a car and its park; the thicker the bar, the faster the charging."
-    drawn = charging[charging["id"].isin(shown["id"])]
-    draw = partial(timeline.charging_day, shown, drawn, int(day), palette.colour(strategy))
+    charging = pd.DataFrame(vars(trace.charging))
+    drawn = charging[charging["car"].isin(shown.index)]
+    draw = partial(charging_day, shown, drawn, day, palette.colour(strategy), leave=leave)
     return [Chart(f"worst day {strategy}", f"The worst day under {palette.name(strategy)}", caption, draw)]
