@@ -211,8 +211,8 @@ def _across_scenarios(summary: pd.DataFrame, runs: pd.DataFrame, metric: str) ->
             f"{scored['strategy'].iloc[0]} gave a {name} of {' to '.join(ends)} in "
             f"{only or counted(len(scored), 'scenario')}."
         )
-    end, extreme = ("max", "highest") if metric in HIGHER_IS_BETTER else ("min", "lowest")
-    best = scored[scored[metric] == scored.groupby("scenario")[metric].transform(end)]
+    extreme = "highest" if metric in HIGHER_IS_BETTER else "lowest"
+    best = scored[scored.groupby("scenario")[metric].rank("min", ascending=extreme == "lowest") == 1]
     winners = best.drop_duplicates("scenario", keep=False)
     if (wins := winners["strategy"].value_counts()).empty:
         where = only or f"any of the {count} scenarios"

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from evsched.analysis.hidden import why_no_interval
 from evsched.analysis.metrics import METRICS
@@ -182,3 +183,28 @@ def test_no_delay_on_random_seeds_is_not_taken_for_certain():
 
 def test_an_infeasible_strategy_needs_no_caution():
     assert cautions(made_up_runs({"a": STEADY, "UNCONTROLLED": [0] * 6})) == []
+
+
+def test_money_of_either_sign_gets_students_interval_and_test():
+    ours, theirs = [-3.0, 1, -8, 2, -2, -5], [-9.0, -4, -11, -5, -6, -12]
+    runs = made_up_runs({"A": [1] * 6, "B": [1] * 6}).assign(profit=theirs + ours)
+    runs["cost"] = -runs["profit"]
+    row = summarise(runs).iloc[1]
+    expected = stats.ttest_1samp(ours, 0).confidence_interval()
+    assert (row["profit_low"], row["profit_high"]) == pytest.approx(expected)
+    test, pairs = stats.ttest_rel(ours, theirs), compare(runs).set_index("metric")
+    assert list(pairs.loc[["cost", "profit"], "verdict"]) == ["better", "better"]
+    found = pairs.loc["profit", ["difference_low", "difference_high", "p_value", "change_pct"]]
+    assert list(found) == pytest.approx([*test.confidence_interval(), test.pvalue, 100 * 32 / 47])
+
+
+def test_a_negative_cost_that_never_varies_is_one_observation():
+    runs = made_up_runs({"A": [1] * 6}, cost=-5.0, random=0)
+    assert summarise(runs).loc[0, ["random", "cost_sd"]].tolist() == [0, 0]
+
+
+def test_cautions_are_about_the_missing_energy_where_drivers_leave():
+    runs = made_up_runs({"A": [0] * 6}, drivers="leave", max_delay_s=0).assign(pct_missing=[1, 1, 1, 1, 1, 9])
+    assert cautions(runs) == [
+        "one seed supplies most of the missing energy. Rare bad days decide it; add seeds."
+    ]

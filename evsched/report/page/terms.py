@@ -1,5 +1,6 @@
 """The section that says what was assumed about a real site."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -31,10 +32,10 @@ def terms_section(folder: Folder) -> Section:
 
 
 def _drivers(runs: pd.DataFrame) -> Iterator[Term]:
-    run = runs.iloc[0]
+    run = runs.to_dict("records")[0]
     if drivers_leave(runs).any():
         yield ["drivers", "They leave at their real departure, full or not."]
-    if pd.notna(error_s := run.get("due_error_s")):
+    if pd.notna(error_s := run.get("due_error_s", math.nan)):
         misstated = f"Stated departures have a normal error with a standard deviation of {duration(error_s)}."
         yield ["due_error_s", misstated if error_s else "Drivers state their real departure."]
     if run.get("pause"):

@@ -48,12 +48,10 @@ def points(out="out"):
 def test_the_smallest_cable_that_meets_a_target():
     text = sweep(TWO_CARS + "sweep: {cable_kw: [30, 10, 15, 20], target: {smallest: cable_kw, at_most: 60}}")
     assert list(points()["mean_delay_s"]) == [0, 1800, 1800, 0]
-    assert list(pd.read_csv("out/sweep.csv")) == [
-        "cable_kw",
-        *pd.read_csv("out/summary.csv"),
-        "listed_scenario",
-        "listed_strategy",
-    ]
+    summary = list(pd.read_csv("out/summary.csv"))
+    older, newer = summary[: summary.index("measured")], summary[summary.index("measured") :]
+    listed = ["listed_scenario", "listed_strategy"]
+    assert list(pd.read_csv("out/sweep.csv")) == ["cable_kw", *older, *listed, *newer]
     (entry,) = best()["best"]
     assert (entry["settings"], entry["target_verdict"], entry["at_edge"]) == ({"cable_kw": 20}, "met", False)
     assert "P-EDD cable_kw=20" in text
