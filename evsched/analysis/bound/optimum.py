@@ -34,8 +34,8 @@ class Optimum:
         others_kwh = np.zeros(len(cars)) if alone else trace.got_kwh
         measured_kwh = cars.energy_kwh if trace.drivers == "wait" else 0
         least_kwh = np.maximum(np.where(trace.measured, measured_kwh, others_kwh) - _SLACK_KWH, 0)
-        columns = (trace.park, cars.arrival_s, to_s, least_kwh, cars.energy_kwh, cars.max_kw)
-        stays = Stays(*(column[trace.park >= 0] for column in columns))
+        columns = (cars.arrival_s, to_s, least_kwh, cars.energy_kwh, cars.max_kw)
+        stays = Stays(trace.park[trace.park >= 0], *(column[trace.park >= 0] for column in columns))
         self.problem = Problem(trace.grid, trace.sun, stays, trace.tariff, trace.origin, trace.metered_s)
         self._measured = trace.measured[trace.park >= 0]
         self._need_kwh = float(stays.most_kwh[self._measured].sum())
@@ -46,7 +46,7 @@ class Optimum:
     def identity(self) -> bytes:
         """Equal for those runs of one scenario and seed that have the same optimum."""
         numbers = np.concatenate([*self.problem.stays, self._measured, self.problem.metered_s])
-        return hashlib.sha256(numbers).digest()
+        return hashlib.sha256(numbers.tobytes()).digest()
 
     def allow(self, seconds: float) -> None:
         """Give the solver this long from now, for all the figures that follow."""
