@@ -75,7 +75,8 @@ class LinearProgramme:
             b_eq=self._sides[self._is_equal],
             bounds=self._bounds,
             method="highs-ipm",
-            options={"time_limit": time_limit_s},
+            # If presolve uses up the time, the interior-point solver runs on without any limit.
+            options={"time_limit": time_limit_s, "presolve": False},
         )
         return np.asarray(result.x) if result.success else None
 
