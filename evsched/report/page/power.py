@@ -86,7 +86,7 @@ def site_charts(
         if end_s - start_s > longer_than_s:
             from_s = worst_s // length_s * length_s
             closer_s = max(from_s, start_s), min(from_s + length_s, end_s)
-            which = "the week around day" if length_s > DAY_S else "day"
+            which = "the week of day" if length_s > DAY_S else "day"
             text = f"The same for {which} {worst_s // DAY_S + 1:.0f}, whose cars fared worst."
             views.append((f"site power worst {name}", f"A closer look: the worst {name}", text, closer_s))
     charts = []

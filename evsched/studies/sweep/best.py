@@ -116,6 +116,8 @@ def _entry(
         "pct_non_served": pct_turned_away(own),
         "remarks": _remarks(own, metric) or _remarks(fresh, metric),
     }
+    if metric in METER_METRICS and "battery_kwh" in sweep.axes:
+        entry["remarks"].append("the bill has neither a battery's price nor the energy that it starts with")
     if target := sweep.options.target:
         values = sweep.axes[target.key]
         entry["target_verdict"] = _target_verdict(target, fresh, metric)
