@@ -26,7 +26,7 @@ def by_headline(rows: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 def has_prices(rows: pd.DataFrame) -> "pd.Series[bool]":
     """For each row, whether any money changed hands in its scenario."""
-    if "cost" not in rows:
+    if not {"cost", "profit"} <= set(rows):
         return pd.Series(False, rows.index)
     paid = rows["cost"].fillna(0).ne(0) | rows["profit"].notna()
     return paid.groupby(rows["scenario"]).transform("any")

@@ -135,7 +135,7 @@ def test_a_folder_without_results(tmp_path, files, message):
     ("kind", "files", "flags", "message"),
     [
         ("odd", {"report.html": "<p>mine"}, [], "would replace"),
-        ("odd", {"cars.csv": "id\n"}, [], "cars.csv: not a trace"),
+        ("odd", {"cars.csv": "id\n"}, [], "cars.csv: there is no column"),
         ("odd", {}, ["--seed=9"], "unknown seed 9"),
         ("odd", {}, ["--scenario=x"], "unknown scenario"),
         ("sweep", {}, ["--seed=1"], "no trace"),
