@@ -71,9 +71,10 @@ def _sheet(title: str, runs: pd.DataFrame, measure: Measure) -> Sheet:
 
 def _notes(runs: pd.DataFrame, measure: Measure) -> Iterator[str]:
     yield measure.note
-    if measure is DELAY and not runs["solved"].all():
+    feasible = runs[runs["feasible"] == 1]
+    if measure is DELAY and not feasible["solved"].all():
         yield _UNSOLVED_NOTE
-    if measure is not DELAY and runs[measure.bound][runs["feasible"] == 1].isna().any():
+    if measure is not DELAY and feasible[measure.bound].isna().any():
         yield _ABSENT_NOTE
     if measure is _COST and MISSING in measures_of(runs) and runs["fullest_cost"].notna().all():
         yield f"Delivering as much as is possible costs at least {number(runs['fullest_cost'].mean())}."
