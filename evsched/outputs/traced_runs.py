@@ -115,7 +115,9 @@ def _completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table with the columns that evsched 0.1.0 did not write, and with all its numbers as floats."""
     assumed: dict[str, Any] = ASSUMED.get(name, {}) | ({"leave_s": table["due_s"]} if name == "cars" else {})
     table = table.assign(**{column: value for column, value in assumed.items() if column not in table})
-    numbers = table.columns.intersection([*COLUMNS[name], *assumed, *SITE_METRICS]).difference(list(TEXT))
+    numbers = table.columns.intersection([*COLUMNS[name], *assumed, *SITE_METRICS, "feed_in_pay"]).difference(
+        list(TEXT)
+    )
     return table.assign(
         **{each: pd.to_numeric(table[each], errors="coerce").astype(float) for each in numbers}
     )

@@ -242,7 +242,15 @@ def billed():
     return replace(trace, tariff=tariff, origin=Origin(date(2024, 4, 30)))
 
 
-BILL = {"bought_kwh": 4, "energy_cost": 0.4, "peak_kw": 8, "peak_cost": 0.8, "cost": 1.2, "profit": 2.8}
+BILL = {
+    "bought_kwh": 4,
+    "energy_cost": 0.4,
+    "peak_kw": 8,
+    "peak_cost": 0.8,
+    "cost": 1.2,
+    "profit": 2.8,
+    "feed_in_pay": 0.1,
+}
 COUNTS = {"served": 1, "non_served": 0, "max_delay_s": 0, "mean_delay_s": 0, "total_delay_s": 0}
 
 

@@ -11,10 +11,8 @@ import pytest
 import evsched
 from evsched.analysis.audit.figures import bill
 from evsched.analysis.bound.linear import LinearProgramme
-from evsched.analysis.site_metrics import measure_site
 from evsched.config.config import load_config
 from evsched.config.scenarios import build_scenario
-from evsched.engine.simulate import simulate
 from evsched.model.calendar import Origin
 from evsched.model.errors import InputError
 from evsched.model.strategies.names import parse_strategy
@@ -58,11 +56,12 @@ def folder(original, tmp_path):
 
 def test_every_site_passes_from_its_files_and_has_the_same_bill(tmp_path):
     scenarios = [billed(replace(scenario, name=name)) for name, scenario in SCENARIOS.items()]
-    for scenario, run in zip(scenarios, read_traced_runs(written(tmp_path, *scenarios)), strict=True):
-        world = scenario.world(1)
-        figures, again = measure_site(world, simulate(world, STRATEGY, 1)), bill(run.trace)
+    runs = read_traced_runs(written(tmp_path, *scenarios))
+    assert len(runs) == len(SITES)
+    for run in runs:
+        again = bill(run.trace)
         assert run.breaches() == []
-        assert again == pytest.approx({name: figures[name] for name in again})
+        assert again == pytest.approx({name: run.reported[name] for name in again})
 
 
 def test_a_site_has_only_the_tables_that_it_needs(tmp_path):

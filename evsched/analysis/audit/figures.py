@@ -59,7 +59,8 @@ def bill(trace: Trace) -> dict[str, float]:
         net_kwh = feeder.at(time_s) * hours
         bought_kwh += np.maximum(net_kwh, 0)
         exported_kwh -= np.minimum(net_kwh, 0)
-    energy_cost = float(bought_kwh @ price.at(time_s) - exported_kwh @ feed_in.at(time_s))
+    feed_in_pay = float(exported_kwh @ feed_in.at(time_s))
+    energy_cost = float(bought_kwh @ price.at(time_s)) - feed_in_pay
 
     quarter_kwh = np.bincount((time_s // PEAK_PERIOD_S).astype(int), bought_kwh, len(quarters_s))
     mean_kw, months_s, peak_cost = (
@@ -77,6 +78,7 @@ def bill(trace: Trace) -> dict[str, float]:
     return {
         "bought_kwh": float(bought_kwh.sum()),
         "energy_cost": energy_cost,
+        "feed_in_pay": feed_in_pay,
         "peak_kw": float(mean_kw.max(initial=0)),
         "peak_cost": peak_cost,
         "cost": cost,
