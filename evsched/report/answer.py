@@ -230,7 +230,7 @@ def _across_scenarios(summary: pd.DataFrame, runs: pd.DataFrame, metric: str) ->
     clear = (pairs["verdict"] == "worse").groupby(pairs["scenario"]).all()
     sure = f"and was clearly ahead of all others in {clear.sum() or 'none'}"
     if only:
-        sure = "clearly ahead of all others" if clear.any() else "but not clearly ahead of all others"
+        sure = f"{'and was' if clear.any() else 'but was not'} clearly ahead of all others"
     return f"{leader} {tally}, {sure}."
 
 
