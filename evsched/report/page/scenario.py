@@ -32,7 +32,7 @@ from evsched.report.wording import heading, metric_title
 INTERVALS = "A line is the 95% interval, where the seeds support one."
 
 _MEANINGS = {
-    HEADLINE: "A car's delay is how long after its driver wanted to leave it was full; a car on time counts as 0.",
+    HEADLINE: "A car's delay is how long its driver waited for it to be full; a car on time counts as 0.",
     LEAVING_HEADLINE: "Drivers go at their time, full or not. This is the part of their need that they left "
     "without.",
 }
