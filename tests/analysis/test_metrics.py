@@ -25,16 +25,30 @@ CARS = [
 ]
 
 
-def run(population="arrivals", cars=CARS, overload_s=(0, 0)):
+def run(population="arrivals", cars=CARS):
     arrival_s, due_s, finish_s, park = np.array(cars, dtype=float).reshape(-1, 4).T
     ones, dark = np.ones(len(cars)), SolarSeries(np.zeros(0), np.zeros(0))
     world = World(
         GRID, Cars(arrival_s, due_s, ones, ones, ones, np.zeros((len(cars), 3))), dark, 1000, 2000, population
     )
-    loads = CableLoads(*np.array([(50, 8), (130, 10), (0, 0), overload_s, (0, 0)], dtype=float))
+    loads = CableLoads(*np.array([(50, 8), (130, 10), (0, 0), (0, 0), (0, 0)], dtype=float))
     missing_kwh = 2.0 ** np.arange(len(cars))
     return world, Schedule(
-        park.astype(int), arrival_s, finish_s, missing_kwh, 3000, loads, 70, 20, 5, 0.25, None
+        park.astype(int),
+        arrival_s,
+        finish_s,
+        missing_kwh,
+        3000,
+        loads,
+        70,
+        20,
+        5,
+        0.25,
+        None,
+        0 * ones,
+        0,
+        None,
+        None,
     )
 
 
@@ -72,9 +86,3 @@ def test_with_no_cars_every_metric_is_there_and_no_delay():
 def test_the_tightest_cable_is_the_fullest_for_its_rating():
     metrics = measure(*run())
     assert (metrics["tightest_mean_kw"], metrics["tightest_peak_kw"]) == (8, 10)
-
-
-@pytest.mark.parametrize(("overload_s", "excess_kw"), [(0, 0), (60, 30)])
-def test_overload_is_the_worst_excess_over_a_rating(overload_s, excess_kw):
-    metrics = measure(*run(overload_s=(overload_s, 0)))
-    assert (metrics["overload_s"], metrics["overload_peak_kw"]) == (overload_s, excess_kw)

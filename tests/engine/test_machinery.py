@@ -1,5 +1,6 @@
 """Shortcuts and buffers must not show in the results, and unchecked indexing must stay in bounds."""
 
+import json
 import os
 import subprocess
 import sys
@@ -15,7 +16,7 @@ from evsched.model.scenario import Scenario
 from evsched.model.strategies.names import parse_strategy
 from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
 from evsched.readers.grid import read_grid
-from tests.problems import random_world
+from tests.problems import random_site, random_world
 
 
 def finishes(world, spec):
@@ -60,11 +61,29 @@ def test_the_cache_falls_back_to_a_temporary_folder(monkeypatch, tmp_path):
     assert jit.cache_folder().parent.parent == tmp_path
 
 
-@pytest.mark.parametrize("switch", ["NUMBA_BOUNDSCHECK", "NUMBA_DISABLE_JIT"])
-def test_the_small_tests_pass_with_checked_indexing(switch):
-    names = ["test_cases.py", "test_settings.py"]
-    names += ["test_properties.py", "test_edges.py"] if switch == "NUMBA_BOUNDSCHECK" else []
-    command = [sys.executable, "-m", "pytest", "-qx", "-p", "no:cacheprovider"]
-    tests = [Path(__file__).with_name(name) for name in names]
-    done = subprocess.run([*command, *tests], env=os.environ | {switch: "1"}, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout[-3000:]
+def small_runs():
+    names = [
+        "P-TRIAGE",
+        "EQUAL",
+        "UNCONTROLLED",
+        "S-EDD-RF",
+        "P-LSTA-IB",
+        "SR-EDD-LSTU-SA600",
+        "PR-LWKR-EDD-IR-PF",
+    ]
+    return [
+        finishes(make(seed, 9), name).tolist()
+        for seed, name in enumerate(names * 2)
+        for make in (random_world, random_site)
+    ]
+
+
+def test_the_engine_runs_alike_as_plain_python_which_checks_every_index():
+    code = f"import json, {__name__} as tests; print(json.dumps(tests.small_runs()))"
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    root = Path(__file__).parents[2]
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=root, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr[-3000:]
+    np.testing.assert_allclose(json.loads(done.stdout), small_runs(), rtol=0, atol=1e-6)

@@ -79,7 +79,7 @@ def require_carried(grid: Grid, park: int, min_kw: float, who: str, *, pause: bo
     way = f"on the way to park {grid.nodes[park].id!r}"
     for position in sorted(grid.path(park), key=lambda above: grid.spare[above].least_kw):
         node, spare = grid.nodes[position], grid.spare[position]
-        if min_kw <= (grid.most_kw(position) if pause else spare.least_kw):
+        if min_kw <= spare.least_kw or (pause and min_kw <= grid.most_kw(position)):
             continue
         if spare.least_kw == node.cable_kw:
             cause = f"the cable of {node.id!r} {way} carries {node.cable_kw:g} kW; raise cable_kw"

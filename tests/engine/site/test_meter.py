@@ -48,6 +48,7 @@ def test_the_meters_agree_with_the_trace(name, window):
             (schedule.cables.peak_kw, load.max(axis=0)),
             (schedule.cables.overload_kwh, hours @ excess),
             (schedule.cables.overload_s, 3600 * hours @ (excess > 1e-6)),
+            (schedule.overload_peak_kw, excess.max()),
             (schedule.delivered_kwh, hours @ kw[:, heads].sum(axis=1)),
             (schedule.solar_used_kwh, used),
             (schedule.solar_curtailed_kwh, produced - used),

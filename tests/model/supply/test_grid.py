@@ -30,7 +30,6 @@ def chain(length):
 def test_nodes_may_come_in_any_order():
     assert ids(TREE, TREE.top_down) == ["other", "top", "mid", "leaf", "side"]
     assert ids(TREE, TREE.path(0)) == ["leaf", "mid", "top"]
-    assert TREE.thinnest_cable(0).id == "mid"
 
 
 def test_a_node_with_0_places_is_a_park_and_one_with_none_is_not():
@@ -92,4 +91,4 @@ def test_scaling_rounds_places_and_keeps_junctions():
 
 def test_a_shared_cable_is_on_every_path_under_a_free_name():
     grid = TREE.behind_shared_cable(60).behind_shared_cable(15)
-    assert {grid.thinnest_cable(park).id for park in grid.parks} == {"shared_"}
+    assert {grid.nodes[grid.path(park)[-1]].id for park in grid.parks} == {"shared_"}
