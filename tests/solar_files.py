@@ -29,12 +29,13 @@ class Sun(NamedTuple):
         return {hour: round(fraction, 6) for hour, fraction in enumerate(hourly) if fraction}
 
 
-def read(folder, content, origin=None, days=1, **options):
+def read(folder, content, origin=None, days=1, keys=None, **options):
     path = folder / "sun.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        series, account = read_solar(path, origin=origin, span_s=days * DAY_S, **options)
+        spec = {"file": path, **keys} if keys else path
+        series, account = read_solar(spec, origin=origin, span_s=days * DAY_S, **options)
     return Sun(series, " ".join(str(warning.message) for warning in caught), account)
 
 

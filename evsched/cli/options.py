@@ -25,12 +25,12 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _series_option(flag: str, key: str, meaning: str) -> Callable[[Any], Any]:
+def _series_option(flag: str, key: str, meaning: str, forms: str = "N|FILE|{...}") -> Callable[[Any], Any]:
     def parse(_context: click.Context, _option: click.Parameter, text: str | None) -> object:
         with located(flag):
             return None if text is None else _series_value(text)
 
-    return click.option(flag, key, type=_FILE, metavar="N|FILE|{...}", callback=parse, help=meaning)
+    return click.option(flag, key, type=_FILE, metavar=forms, callback=parse, help=meaning)
 
 
 def _series_value(text: str) -> object:
@@ -60,7 +60,7 @@ scenario_options = _together(
     click.option("--daily-arrivals", type=float, metavar="N", help="Synthetic cars a day."),
     click.option("--demand", type=_FILE, metavar="FILE", help="Draw them from a model by `evsched fit`."),
     click.option("--sessions", type=_FILE, metavar="FILE", help="Charging sessions, in place of drawn cars."),
-    click.option("--solar", type=_FILE, metavar="FILE", help="A solar series, in place of drawn sun."),
+    _series_option("--solar", "solar", "A solar series, in place of drawn sun.", "FILE|{...}"),
     click.option(
         "--set",
         "assignments",

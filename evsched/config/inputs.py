@@ -115,7 +115,7 @@ INPUTS = {
         ".yaml",
         _demand_text,
     ),
-    "solar": Input("a file or a pandas Series", _is_pandas, ".csv", _solar_text),
+    "solar": Input("a file or a pandas Series", _is_pandas, ".csv", _solar_text, has_options=True),
     **{key: _series_input(key) for key in QUANTITIES},
 }
 

@@ -161,7 +161,7 @@ class ScenarioConfig(BaseModel):
     season: Annotated[str | None, _choice(SEASONS)] = _key(
         None, "The season of the synthetic sun; by default summer.", SEASONS
     )
-    solar: _Input = _key(None, "A solar file, in place of the synthetic sun.")
+    solar: _Series = _key(None, "A solar file, in place of the synthetic sun.")
     solar_peak_kw: Annotated[float | None, _range(0.001, MAX_POWER_KW)] = _key(
         None, "The peak of the panels that a file of solar power describes."
     )

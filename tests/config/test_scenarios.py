@@ -38,6 +38,12 @@ def test_a_site_takes_cars_from_any_station(places, served):
     assert (runs.served[0], runs.non_served[0]) == (served, 30 - served)
 
 
+@pytest.mark.filterwarnings("ignore::evsched.model.errors.Caution")
+def test_a_solar_file_may_come_with_its_column():
+    path = write("sun.csv", "time,east (kW),west (kW)\n2024-06-03 12:00,1,3\n2024-06-03 13:00,2,4\n")
+    assert build(solar={"file": path, "column": "west"}, solar_peak_kw=5).solar.highest_fraction == 0.8
+
+
 def test_a_solar_file_for_a_site_without_panels_gets_a_caution():
     with pytest.warns(Caution, match="no panels"):
         build(cable_kw=50, solar=write("sun.csv", "time_s,fraction\n0,1\n60,0\n"))

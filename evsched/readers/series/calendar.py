@@ -31,7 +31,7 @@ def line_up(
         notes.append(f"The cars have no dates, so time 0 is the midnight that begins its first day, {first}.")
     days = [origin.day + timedelta(days=number) for number in range(-2, days_laid_out(span_s))]
     sources = _source_days(time_s, days)
-    needed = days[2 : 2 + days_needed(span_s)]
+    needed = days[2 : 2 + days_needed(span_s - HOUR_S)]  # An autumn day has 25 hours.
     notes += _calendar_notes(
         {day: sources[day][0] if day in sources else None for day in needed}, readings.typical
     )

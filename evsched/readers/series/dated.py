@@ -13,11 +13,13 @@ from evsched.readers.series import steps
 from evsched.readers.series.files.choice import choose
 from evsched.readers.series.files.layouts import Channel, find_channels, one_row_a_step
 from evsched.readers.series.files.services import Facts, find_facts
-from evsched.readers.series.files.times import Times, find_times
+from evsched.readers.series.files.times import Times, find_times, with_days_in_order
 from evsched.readers.series.instants import Clock, Zoning
 from evsched.readers.series.quantities import LOAD, SUN, Hints, Quantity, is_energy, unit_in
 from evsched.readers.series.steps import Steps
 from evsched.readers.tables.table import Table
+from evsched.readers.tables.timestamps import Timestamps
+from evsched.readers.tables.zones import offsets_at
 
 MAX_STEP_S = 3 * HOUR_S
 
@@ -83,16 +85,17 @@ def read_dated(
     table: Table, quantity: Quantity, hints: Hints, origin: Origin | None, notes: list[str]
 ) -> Readings:
     """The quantity's series in a table with dates. What the user should be warned of is added to `notes`."""
-    facts, table = find_facts(table), one_row_a_step(table)
-    times = _with_facts(find_times(table), facts)
+    table = one_row_a_step(table)
+    facts = find_facts(table)
+    times = with_days_in_order(_with_facts(find_times(table), facts), notes)
     times.table.require_aligned()
     every = find_channels(table, times, facts.unit)
     channels = choose(every, quantity, hints.columns, times.stamps.wall_s, table.source)
     if np.isnan(channels[0].values).all():
         raise InputError(f"{table.source}: {channels[0].name!r} has no values; export the series again.")
     step_s = steps.usual_step_s(times.stamps.wall_s[channels[0].rows])
-    stamps = hints.stamps or _stamps_mark(times, facts, channels[0], step_s, quantity, notes)
     zoning = Zoning(quantity, origin, hints.zone, facts.longitude, notes)
+    stamps = hints.stamps or _stamps_mark(times, facts, channels[0], step_s, zoning)
     utc_s, clock = zoning.instants(replace(times, ends=stamps == "end"), channels, step_s)
     parts = _rows_of(channels, utc_s, times, quantity)
     on_change = stamps == "start" and quantity is not SUN and not steps.is_regular(parts[0], step_s)
@@ -125,26 +128,38 @@ def _with_facts(times: Times, facts: Facts) -> Times:
     return replace(times, stamps=stamps, zone=times.zone or facts.zone)
 
 
-def _stamps_mark(
-    times: Times, facts: Facts, channel: Channel, step_s: float, quantity: Quantity, notes: list[str]
-) -> str:
+def _stamps_mark(times: Times, facts: Facts, channel: Channel, step_s: float, zoning: Zoning) -> str:
     """Which moment of its step a stamp gives. A value at an instant stands for the step around it."""
     if facts.satellite or (facts.service == "Open-Meteo" and "instant" in channel.name):
         return "middle"
     if times.ends or facts.service == "Open-Meteo":
         return "end"
-    unstated = quantity is not SUN and times.counted_s is None and np.isnan(times.length_s).all()
-    stamps = times.stamps[channel.rows]
-    # An export of whole days that is stamped at the ends runs from 00:15 to midnight.
-    if not (unstated and stamps.wall_s.min() % DAY_S == step_s and stamps.wall_s.max() % DAY_S == 0):
+    if zoning.quantity is SUN or times.counted_s is not None or not np.isnan(times.length_s).all():
         return "start"
-    if stamps.utc_s().min() % DAY_S == 0 and (stamps.utc_s().max() + step_s) % DAY_S == 0:
-        notes.append(
+    return "end" if _look_like_ends(times.stamps[channel.rows], step_s, zoning) else "start"
+
+
+def _look_like_ends(stamps: Timestamps, step_s: float, zoning: Zoning) -> bool:
+    """An export begins at midnight, so if it is stamped at the ends, its first time is one step later."""
+    ends = stamps[np.array([stamps.wall_s.argmin(), stamps.wall_s.argmax()])]
+    wall_s, utc_s = ends.wall_s, ends.utc_s()
+    if (ends.offset_s == 0).all() and zoning.cars_zone and wall_s[0] % DAY_S not in (0, step_s):
+        wall_s = utc_s + offsets_at(utc_s, zoning.cars_zone)
+    first_s, last_s = wall_s % DAY_S
+    if first_s != step_s or last_s + step_s == DAY_S or (last_s and np.ptp(wall_s) < DAY_S):
+        return False
+    if utc_s[0] % DAY_S == 0 and (last_s or (utc_s[1] + step_s) % DAY_S == 0):
+        zoning.notes.append(
             "Its times are read as the starts of steps in whole days of UTC; if they are ends, give "
             "stamps: end."
         )
-        return "start"
-    return "end"
+        return False
+    if last_s:
+        zoning.notes.append(
+            "It begins one step after midnight, so its times are read as the ends of steps; if they are "
+            "starts, give stamps: start."
+        )
+    return True
 
 
 def _rows_of(channels: list[Channel], utc_s: Floats, times: Times, quantity: Quantity) -> list[Steps]:

@@ -122,7 +122,10 @@ def _assumed_unit(
 
 
 def _remedy(quantity: Quantity) -> str:
-    return f"give unit as {quantity.unit_examples}, as in {{file: ..., unit: ...}}."
+    return (
+        f"give unit as {quantity.unit_examples}, as in {{file: ..., unit: ...}}, or as scale the factor that "
+        f"makes it {quantity.unit}."
+    )
 
 
 def _without_false_values(readings: Readings, notes: list[str]) -> Steps:

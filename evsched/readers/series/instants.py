@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from evsched.readers.series.clocks import day_of
 from evsched.readers.series.files.layouts import Channel
 from evsched.readers.series.files.times import Times
 from evsched.readers.series.quantities import SUN, Quantity
-from evsched.readers.tables.zones import find_zone, offsets_at, to_utc, zone_with
+from evsched.readers.tables.zones import find_zone, fixed_offset_s, offsets_at, to_utc, zone_with
 
 UTC = ZoneInfo("UTC")
 
@@ -90,7 +91,7 @@ class Zoning:
             raise InputError(
                 f"{place}: this time has no offset from UTC, but others do; write all times in one way."
             )
-        utc_s, site = stamps.utc_s(), self._cars_zone or self.given
+        utc_s, site = stamps.utc_s(), self.cars_zone or self.given
         if site is None:
             site, words = _likely_zone(utc_s, stamps.offset_s, times.zone, self.longitude)
             self._note_cars_keep(words)
@@ -98,7 +99,7 @@ class Zoning:
         return utc_s, Clock(f"zone as stamped, shown in {site.key}", site, ahead_s, first_ahead_s)
 
     @property
-    def _cars_zone(self) -> ZoneInfo | None:
+    def cars_zone(self) -> ZoneInfo | None:
         return find_zone(self.origin.timezone) if self.origin and self.origin.timezone else None
 
     @property
@@ -107,10 +108,10 @@ class Zoning:
 
     def _bare(self, times: Times, walls: _WallTimes) -> tuple[Floats, Clock]:
         known = self.given or times.zone
-        zone = known or self._cars_zone or UTC  # Where nothing has a zone, any will do.
+        zone = known or self.cars_zone or UTC  # Where nothing has a zone, any will do.
         if self.quantity is not SUN:  # The clocks change in the dark.
             zone = zone if known else self._checked(zone, walls, times.table.source)
-        elif times.typical and not (known or self._cars_zone):
+        elif times.typical and not (known or self.cars_zone):
             self._note_cars_keep("the file's standard time")
         elif not times.typical and not known:
             self.notes.append(
@@ -122,26 +123,32 @@ class Zoning:
         if utc_s is None and not times.typical and self.quantity is not SUN:
             # Some fill the hour that the clocks skip with zeros.
             utc_s = _on_clocks_of(zone, replace(walls, filled=walls.filled & ~walls.zero))
-        name = (
-            zone.key
-            if known
-            else f"on the cars' clock, {zone.key}"
-            if self._cars_zone
-            else "on the cars' clock"
-        )
+        on_cars = f"on the cars' clock, {zone.key}" if self.cars_zone else "on the cars' clock"
+        name, site = zone.key if known else on_cars, self.cars_zone or zone
         if utc_s is None:
             if not times.typical:
                 self.notes.append(
                     f"It has rows in the hour that {zone.key} skips, so it is read without summer time."
                 )
             utc_s, name = walls.wall_s - standard_s, f"{name} without summer time"
-        return utc_s, Clock(
-            name, self._cars_zone or zone, standard_s, float(walls.wall_s.min() - np.nanmin(utc_s))
-        )
+        if not known:
+            self._note_other_offset(times, walls.wall_s - utc_s)
+        name = name if site is zone else f"{name}, shown in {site.key}"
+        return utc_s, Clock(name, site, standard_s, float(walls.wall_s.min() - np.nanmin(utc_s)))
+
+    def _note_other_offset(self, times: Times, offset_s: Floats) -> None:
+        """Many write EST or PST for the local clock, also in summer, so it is not taken at its word."""
+        named = re.search(r"\b[A-Z]{1,2}[SD]T\b", times.table.header[times.columns[0]])
+        stated_s = fixed_offset_s(named[0]) if named else None
+        if named and stated_s is not None and self.cars_zone and not (offset_s == stated_s).any():
+            self.notes.append(
+                f"Its header says {named[0]}, but its times are read on the cars' clock, which differs; if "
+                f"they are {named[0]} all year, give {self._key}: {named[0]}."
+            )
 
     def _checked(self, zone: ZoneInfo, walls: _WallTimes, source: str) -> ZoneInfo:
         shown = _zone_of_changes(walls, zone)
-        if shown is not zone and self._cars_zone:
+        if shown is not zone and self.cars_zone:
             raise InputError(
                 f"{source}: its times have no zone, and its clocks change when those of {shown.key} do, but "
                 f"the cars keep {zone.key}; give the file's zone, as in "

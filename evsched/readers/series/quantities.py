@@ -12,8 +12,15 @@ from evsched.readers.series.vocabulary import Stems, mentions, words
 
 MAX_PRICE = 1_000_000.0
 
-_WATTS = re.compile(r" (kilo|mega|k|m)?w(?:atts?)? ?(h|hours?)?(?:ac|dc|el?)? ")
-_PREFIXES = {None: ("", 1e-3), "k": ("k", 1.0), "kilo": ("k", 1.0), "m": ("M", 1e3), "mega": ("M", 1e3)}
+_WATTS = re.compile(r" (kilo|mega|万 k|k|m)?w(?:atts?)? ?(h|hrs?|hours?)?(?:ac|dc|el?)? ")
+_PREFIXES = {
+    None: ("", 1e-3),
+    "k": ("k", 1.0),
+    "kilo": ("k", 1.0),
+    "m": ("M", 1e3),
+    "mega": ("M", 1e3),
+    "万 k": ("万k", 1e4),
+}
 _MONEY = v.PRICE + v.COST + v.CURRENCY
 
 
@@ -53,7 +60,7 @@ LOAD = Quantity(
     0,
     MAX_POWER_KW,
     own_names=("load_kw",),
-    wanted=(v.CONSUMPTION, v.IMPORT, v.GRID),
+    wanted=(v.CONSUMPTION, (*v.IMPORT, "delivered"), v.GRID),
     never=(*v.NOT_POWER, *v.COST, *v.CURRENCY, *v.EXPORT, *v.BATTERY, *v.OWN_USE, "price", "%"),
     rival=v.SOLAR + v.EXTREME + v.ESTIMATE + v.CHARGERS,
     unit_examples="W, kW, MW, Wh, kWh or MWh",
@@ -74,7 +81,7 @@ PRICE = Quantity(
     -MAX_PRICE,
     MAX_PRICE,
     own_names=("price",),
-    wanted=(v.PRICE,),
+    wanted=(v.PRICE + v.TOTAL,),
     never=(*v.NOT_POWER, "%", "volum"),
     rival=v.EXPORT + v.ESTIMATE,
     unit_examples="EUR/kWh, ct/kWh, p/kWh or EUR/MWh",

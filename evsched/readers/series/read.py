@@ -29,6 +29,7 @@ from evsched.readers.tables.table import Table
 from evsched.readers.tables.zones import find_zone
 
 FILE_KEYS = ("file", "column", "unit", "scale", "add", "timezone", "stamps", "meter")
+SOLAR_FILE_KEYS = ("file", "column", "unit", "stamps", "meter")
 
 
 def read_series(
@@ -64,7 +65,7 @@ def is_literal(spec: object) -> bool:
 
 
 def read_solar(
-    path: Path | str,
+    path: Path | str | Mapping[object, Any],
     *,
     origin: Origin | None,
     span_s: float,
@@ -73,20 +74,23 @@ def read_solar(
 ) -> tuple[SolarSeries, str]:
     """The sun in the cars' seconds, and one line that says how the file or pandas object was understood.
 
-    The cars count their seconds from `origin` and are last due at `span_s`. `peak_kw` is the size of the
-    system whose power the file gives. `timezone` is the zone of timestamps that name none, and of cars whose
-    `origin` names none. One Caution says all that had to be assumed.
+    `path` may also be a mapping of `SOLAR_FILE_KEYS`. The cars count their seconds from `origin` and are last
+    due at `span_s`. `peak_kw` is the size of the system whose power the file gives. `timezone` is the zone of
+    timestamps that name none, and of cars whose `origin` names none. One Caution says all that had to be
+    assumed.
     """
     if peak_kw is not None:
         require_range("solar_peak_kw", peak_kw, 0.001, MAX_POWER_KW)
+    spec: Mapping[object, Any] = path if isinstance(path, Mapping) else {"file": path}
     with located("solar_timezone"):
-        hints = Hints(zone=None if timezone is None else find_zone(timezone))
+        zone = None if timezone is None else find_zone(timezone)
+    hints = replace(_hints(spec, SUN), zone=zone)
     notes: list[str] = []
-    table, source = table_of(path, "fraction" if peak_kw is None else "solar_kw")
+    table, source = table_of(spec.get("file"), "fraction" if peak_kw is None else "solar_kw")
     time_s, fraction = table.find("time_s"), table.find("fraction")
     if time_s is None or fraction is None:
         readings = read_dated(table, SUN, hints, origin, notes)
-        sun, scale = to_fractions(readings, peak_kw, notes)
+        sun, scale = to_fractions(readings, hints, peak_kw, notes)
         with located(table.source):
             series = line_up(readings, sun, origin, span_s, notes)
         account = f"{readings.describe(scale)}, {_sun_figures(sun.value, sun.length_s)}"
@@ -94,6 +98,8 @@ def read_solar(
         series = sun_by_seconds(table, time_s, fraction)
         if peak_kw is not None or timezone is not None:
             notes.append("It has seconds and fractions, so solar_peak_kw and solar_timezone are not used.")
+        if unused := [str(key) for key in spec if key != "file"]:
+            raise InputError(f"{source}: it has seconds and fractions; drop {', '.join(unused)}.")
         figures = _sun_figures(series.fraction, np.diff(series.time_s, append=series.end_s))
         period = f"on the cars' seconds, 0 to {series.end_s:.10g} s"
         account = f"fractions of peak, each until the next, {period}, {figures}"
@@ -143,8 +149,9 @@ def table_of(data: Any, default_name: str) -> tuple[Table, str]:
 
 
 def _hints(spec: Mapping[object, Any], quantity: Quantity) -> Hints:
-    if strange := [key for key in spec if key not in FILE_KEYS]:
-        raise unknown("key", strange[0], FILE_KEYS)
+    keys = SOLAR_FILE_KEYS if quantity is SUN else FILE_KEYS
+    if strange := [key for key in spec if key not in keys]:
+        raise unknown("key", strange[0], keys)
     given = {key: value for key, value in spec.items() if value is not None}
     for key in given.keys() & {"scale", "add"}:
         require_range(str(key), given[key], -1e9, 1e9)

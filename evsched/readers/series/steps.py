@@ -116,9 +116,11 @@ def false_readings(steps: Steps) -> Bools:
     false = np.zeros(len(levels), dtype=bool)
     false[1:-1] = (before <= after) & (after < 2 * before) & ((own < before) | (own > after))
     false[0] = len(own) > 2 and levels[0] == 0 and levels[1] > 100 * np.median(np.abs(after - own))
-    # What goes up and down all the time is no meter.
-    few = false.sum() <= max(4, len(levels) / 10)
-    return false[np.cumsum(changed) - 1] if few else np.zeros(len(changed), dtype=bool)
+    # What goes up and down all the time is no meter, unless it only drops to 0 or slips in its last digit.
+    if false.sum() > max(4, len(levels) / 10):
+        false[1:-1] &= (own == 0) | ((own < before) & (own > 0.99999 * before))
+    level: Ints = np.cumsum(changed) - 1
+    return false[level]
 
 
 def from_readings(steps: Steps, shortest_s: float) -> Steps:
@@ -173,4 +175,9 @@ def _counts_up(steps: Steps, sun: bool) -> bool:
     if sun:  # The energy of each step would fall all afternoon.
         return large or days > 0.8
     resets = steps.value[1:][falls] < 0.2 * steps.value[:-1][falls]
-    return (large and 4 * ups >= len(rises)) or (ups >= 12 and (bool(resets.all()) or large))
+    # A load that rises every day is soon back where it began; a meter is only when it is replaced.
+    quarter = len(rises) // 4 + 1
+    if (~resets).sum() > 1 and np.median(steps.value[-quarter:]) <= steps.value[:quarter].max():
+        return False
+    huge = ups >= 3 and bool(steps.value[0] > 1000 * rises.max())
+    return huge or (large and 4 * ups >= len(rises)) or (ups >= 12 and (bool(resets.all()) or large))

@@ -11,7 +11,7 @@ from evsched.readers.series import vocabulary as v
 from evsched.readers.series.calendar import DAYLIGHT
 from evsched.readers.series.dated import Readings
 from evsched.readers.series.files.choice import SUNLIKE, is_irradiance, noon_of
-from evsched.readers.series.quantities import SUN, unit_in
+from evsched.readers.series.quantities import SUN, Hints, unit_in
 from evsched.readers.series.steps import Steps, far_above_the_rest
 from evsched.readers.tables.zones import offsets_at
 
@@ -24,9 +24,11 @@ _LOWEST_FRACTION = -0.1
 _DARK_FROM_S = 9 * HOUR_S
 
 
-def to_fractions(readings: Readings, peak_kw: float | None, notes: list[str]) -> tuple[Steps, str]:
+def to_fractions(
+    readings: Readings, hints: Hints, peak_kw: float | None, notes: list[str]
+) -> tuple[Steps, str]:
     """The steps that have a value, as fractions of the peak, and the words for how they were scaled."""
-    notes += _reading_notes(readings)
+    notes += _reading_notes(readings, chosen=bool(hints.columns))
     sun = readings.steps
     if readings.form == "meter":  # Nothing is made across a reset, or after the last reading.
         sun = replace(sun, value=np.nan_to_num(sun.value))
@@ -37,7 +39,7 @@ def to_fractions(readings: Readings, peak_kw: float | None, notes: list[str]) ->
         sun = replace(sun, value=-sun.value)
     false = _false_readings(sun)
     fraction, scale = _scaled(
-        readings, sun.value, sun.value[~false].max(), _peak_kw(readings, peak_kw, notes), notes
+        readings, hints.unit, sun.value, sun.value[~false].max(), _peak_kw(readings, peak_kw, notes), notes
     )
     impossible = (fraction > MAX_SOLAR_FRACTION) | (fraction < _LOWEST_FRACTION)
     if (impossible & ~false).any() or (impossible.any() and peak_kw):
@@ -56,7 +58,7 @@ def to_fractions(readings: Readings, peak_kw: float | None, notes: list[str]) ->
     return _held(sun) if readings.form in ("changes", "meter") else sun, scale
 
 
-def _reading_notes(readings: Readings) -> list[str]:
+def _reading_notes(readings: Readings, *, chosen: bool) -> list[str]:
     name, notes = readings.name, []
     if is_irradiance(readings.channels[0]):
         remedy = "; for better figures, tick 'PV power' in PVGIS" if readings.facts.service == "PVGIS" else ""
@@ -64,14 +66,12 @@ def _reading_notes(readings: Readings) -> list[str]:
             f"It has irradiance but no power, so it is converted: 1000 W/m2 gives "
             f"{1000 * FRACTION_PER_W_M2:.0%} of the peak{remedy}."
         )
-    elif len(readings.channels) > 1:
-        notes.append(f"The solar power is the sum {name}; a column named solar_kw would go first.")
-    elif (
-        any(other.has_numbers for other in readings.others)
-        and not readings.typical
-        and readings.facts.service != "PVGIS"
+    elif len(readings.channels) > 1 and not chosen:
+        notes.append(f"The solar power is the sum {name}; the key column chooses another.")
+    elif any(other.has_numbers for other in readings.others) and not (
+        chosen or readings.typical or readings.facts.service == "PVGIS"
     ):
-        notes.append(f"The solar power is taken from {name}; a column named solar_kw would go first.")
+        notes.append(f"The solar power is taken from {name}; the key column chooses another.")
     if readings.stamps == "end":
         notes.append("Its times are read as the ends of their steps.")
     if blank := int(np.isnan(readings.channels[0].values).sum()):
@@ -99,10 +99,17 @@ def _peak_kw(readings: Readings, given_kw: float | None, notes: list[str]) -> fl
 
 
 def _scaled(
-    readings: Readings, values: Floats, highest: float, peak_kw: float | None, notes: list[str]
+    readings: Readings,
+    given_unit: str | None,
+    values: Floats,
+    highest: float,
+    peak_kw: float | None,
+    notes: list[str],
 ) -> tuple[Floats, str]:
     name = "P (W)" if readings.facts.service == "PVGIS" else readings.channels[0].name
-    unit = unit_in(name, SUN)
+    unit = unit_in(given_unit or name, SUN)
+    if v.mentions(given_unit or name, ("w_kwp_", "wh_kwp_")):  # A specific yield is that of 1 kW of panels.
+        peak_kw = 1
     if is_irradiance(readings.channels[0]):
         return values * FRACTION_PER_W_M2, "in W/m2"
     if v.mentions(name, (*v.FRACTION, "%")) and not unit:
@@ -117,7 +124,7 @@ def _scaled(
     if unit:
         return values * unit.factor / peak_kw, f"in {unit.name} of {peak_kw:g} kW"
     watts, unit_name = (1000, "W") if highest > 10 * peak_kw else (1, "kW")
-    notes.append(f"{readings.name} has no unit and is read as {unit_name}; put the unit in its name.")
+    notes.append(f"{readings.name} has no unit and is read as {unit_name}; the key unit sets another.")
     return values / watts / peak_kw, f"in {unit_name} of {peak_kw:g} kW"
 
 

@@ -9,7 +9,7 @@ from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
 from evsched.model.supply.series import WEEK_S, Series
 from evsched.model.units import DAY_S, HOUR_S, Floats, Ints
-from evsched.readers.series.clocks import day_of, days_laid_out, midnight_s
+from evsched.readers.series.clocks import day_of, days_needed, midnight_s
 from evsched.readers.tables.zones import offsets_at, to_utc
 
 MAX_LINED_UP_ROWS = 20_000_000
@@ -27,12 +27,14 @@ def by_weeks(
     if origin is None:
         origin = Origin(day_of(first_s) + timedelta(days=-day_of(first_s).weekday() % 7))
         notes.append(f"The cars have no dates, so time 0 is a Monday, {origin.day}.")
-    start_s, end_s = midnight_s(origin.day), days_laid_out(span_s) * DAY_S
+    # Only a week more, for late cars: where cars cannot pause, any later peak would lower the firm limit.
+    start_s, end_s = midnight_s(origin.day), days_needed(span_s) * DAY_S + WEEK_S
     moved_s = _move_s(first_s - start_s, last_s - start_s, span_s)
     if moved_s:
+        first_day = day_of(_within(np.array([start_s + moved_s + DAY_S / 2]), first_s, last_s)[0][0])
         notes.append(
             f"Its dates are not the cars', so it is moved by {abs(moved_s) / WEEK_S:,.0f} whole weeks: "
-            f"their first day, {origin.day}, gets its {day_of(start_s + moved_s)}."
+            f"their first day, {origin.day}, gets its {first_day}."
         )
     # Each slot of the cars' time is copied from the file in one piece, so the file's edges begin slots too.
     edges = np.array([first_s, last_s]) % _SLOT_S

@@ -46,9 +46,11 @@ def plain_digits(text: str) -> str:
 
 def parse_numbers(cells: Sequence[str], decimal: str = ".") -> Floats:
     """The numbers in `cells`, with NaN wherever there is none."""
-    if decimal == "." and "_" not in "".join(cells):
+    text = "".join(cells)
+    if "_" not in text and (decimal == "." or "." not in text):
+        plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
         try:
-            values = np.array(list(map(float, cells)), dtype=np.float64)
+            values = np.array(list(map(float, plain)), dtype=np.float64)
             return np.where(np.isfinite(values), values, np.nan)
         except ValueError:
             pass

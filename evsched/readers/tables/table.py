@@ -39,6 +39,7 @@ Texts = NDArray[Any]
 TEXT = np.dtypes.StringDType()
 
 _TOTAL = re.compile(r"(grand |sub|eind|zwischen)?(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt)", re.I)
+_DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}\b")
 _CHUNK_CELLS = 30_000
 _SAMPLE_ROWS = 2_000
 
@@ -103,6 +104,9 @@ class Table:
         everywhere = [cell for column in range(len(self.header)) for cell in self.sample(column)]
         if mark := decimal_mark(cell for cell in everywhere if not cell.isdigit()):
             return mark
+        # Those who write dates with points never group thousands with commas.
+        if "," in doubtful and any(map(_DOTTED_DATE.match, everywhere)):
+            return ","
         # Semicolons go with decimal commas, and commas with decimal points.
         usual = {";": ",", ",": "."}.get(self.separator or "")
         if usual and doubtful_number(cell for cell in everywhere if usual in cell):

@@ -73,7 +73,7 @@ def match_shape(shape: str) -> re.Match[str] | None:
     for pattern in _PATTERNS:
         if match := re.fullmatch(pattern, shape, re.IGNORECASE):
             zone = match["zone"]
-            if not zone or match["sign"] or fixed_offset_s(zone) is not None or named_zone(zone):
+            if zone in (None, "DST") or match["sign"] or fixed_offset_s(zone) is not None or named_zone(zone):
                 return match
     return None
 

@@ -1,7 +1,7 @@
 import gzip
 import json
 import random
-from datetime import timedelta
+from datetime import UTC, timedelta
 from itertools import groupby
 from pathlib import Path
 
@@ -87,7 +87,52 @@ def each(header, row):
     return lambda steps: lines(header, row, steps)
 
 
+def hour_and_quarter(s):
+    return f"{s.utc:%Y-%m-%d},{s.utc.hour + 1},{s.utc.minute // 15 + 1},{s.kwh:.3f}"
+
+
+def nem12(steps):
+    market = [s._replace(start=s.utc + timedelta(hours=10)) for s in steps]
+    per_hour = round(steps[0].kw / steps[0].kwh)
+    kwh = {(s.start.date(), s.start.hour * per_hour + s.start.minute // 15): s.kwh for s in market}
+    records = ["100,NEM12,202411010000,MDP,SHOP"]
+    for suffix, factor in (("B1", 2), ("E1", 1), ("Q1", 3)):
+        records.append(f"200,6001234567,E1B1Q1,1,{suffix},N1,55,KWH,15,")
+        for day in sorted({day for day, _ in kwh}):
+            values = (kwh.get((day, n * per_hour // 4), 1) * per_hour / 4 * factor for n in range(96))
+            records.append(f"300,{day:%Y%m%d},{','.join(f'{value:.4f}' for value in values)},A,,,,")
+    return "\n".join([*records, "900"])
+
+
 LOADS = {
+    "NEM12": nem12,
+    "+A beside -A": each("Datum;-A [kW];+A [kW]", lambda s: f"{s.start};{comma(s.kwh + 1)};{comma(s.kw)}"),
+    "kWh/h": each("Tid;Effekt (kWh/h)", lambda s: f"{s.start};{comma(s.kw)}"),
+    "ten thousand kW": each("时间,负荷(万千瓦)", lambda s: f"{s.start},{s.kw / 1e4:.6f}"),
+    "maximum demand": each("time,Usage (kWh),Demand (kW)", lambda s: f"{s.start},{s.kwh:.3f},{s.kw + 3:.2f}"),
+    "a sub-meter": each("time,Shop load (kW),Total (kW)", lambda s: f"{s.start},{s.kw / 3:.2f},{s.kw:.2f}"),
+    "heat and gas": each(
+        "Zeit;Gasverbrauch (kWh);Wärmeverbrauch (kWh);Strom (kWh)", lambda s: f"{s.start};9;8;{comma(s.kwh)}"
+    ),
+    "a column of zones": each("von;Zeitzone von;kW", lambda s: f"{s.utc:%F %R};UTC;{comma(s.kw)}"),
+    "UTC among the units": each("Time,Usage\nUTC,kWh", lambda s: f"{s.utc:%F %R},{s.kwh:.3f}"),
+    "UTC and the unit in titles": each(
+        "Meter 7 (kW)\nAll times are in UTC\nTime,Load", lambda s: f"{s.utc:%F %R},{s.kw:.2f}"
+    ),
+    "the day's total in each row": each(
+        "time,Usage (kWh),Day total (kWh)", lambda s: f"{s.start},{s.kwh:.3f},{900 - s.start.day}"
+    ),
+    "the export's period in each row": each(
+        "Date de début;Date de fin;Unité;Horodate;Valeur;Indice",
+        lambda s: f"2024-01-01 00:00;2025-01-01 00:00;W;{s.end:%F %R};{1000 * s.kw:.0f};0",
+    ),
+    "an hour and its quarter": each("Date (UTC),Hour,Interval,kWh", hour_and_quarter),
+    "930 for 09:30": each("Date,Time,kW", lambda s: f"{s.start:%F},{int(f'{s.start:%H%M}')},{s.kw:.2f}"),
+    "a date in each day's first row": each(
+        "Date,Time,kW", lambda s: f"{s.start:%F,%R},{s.kw:.2f}"[0 if f"{s.start:%R}" == "00:00" else 10 :]
+    ),
+    "DST after the time": each("time,kW", lambda s: f"{s.start:%F %T} DST,{s.kw:.2f}"),
+    "quoted decimal commas": each("Fra,kW", lambda s: f'{s.start:%d.%m.%Y %R},"{comma(s.kw)[:-1]}"'),
     "kW, date beside time": each("Datum;Periode ab;kW", lambda s: f"{s.start:%d.%m.%Y;%H:%M};{comma(s.kw)}"),
     "ends, unannounced": each(
         "Messzeitpunkt;Verbrauch (kWh);Ersatzwert;", lambda s: f"{s.end:%d.%m.%Y %H:%M};{comma(s.kwh)};;"
@@ -421,6 +466,89 @@ def test_where_a_net_meter_feeds_in_the_load_is_0(tmp_path):
     got = read(tmp_path, plain(steps), cars_on(MONDAY))
     assert got.at([11.5, 12.5]) == pytest.approx([steps[11].kw, 0])
     assert "feeds in, 12 kWh in all" in got.said
+
+
+def test_a_status_tells_a_gap_from_a_zero(tmp_path):
+    cells = ["4,Read", "0,Missing", ",No consumption", "0,Read", "5,Missing"]
+    rows = [f"2024-06-03 0{hour}:00,{cell}" for hour, cell in enumerate(cells)]
+    got = read(tmp_path, "\n".join(["time,kWh,Status", *rows]), cars_on(MONDAY))
+    assert got.at([0, 1, 2, 3, 4]) == [4, 4, 0, 0, 5]
+    assert "1 h without a value" in got.said
+
+
+@pytest.mark.parametrize(
+    ("cell", "total"),
+    [
+        pytest.param(lambda n: 0 if n % 5 == 3 else 9000 + n, 71, id="a meter that is often not read"),
+        pytest.param(lambda n: 9000 + n // 3 - (n % 3 == 1) / 1000, 23, id="a meter whose last digit slips"),
+        pytest.param(lambda n: 9000 + min(n, 4), 4, id="a meter that mostly stands still"),
+        pytest.param(lambda n: 20 + n % 24, 72 * 31.5, id="energy that rises all day"),
+    ],
+)
+def test_meters_are_told_from_each_step_s_energy(tmp_path, cell, total):
+    rows = [f"{s.start},{cell(n):.4f}" for n, s in enumerate(made_up(MONDAY))]
+    assert f"total {total:g} kWh" in read(tmp_path, "\n".join(["time,kWh", *rows]), cars_on(MONDAY)).account
+
+
+def test_ends_in_utc_are_recognised_by_the_cars_midnight(tmp_path):
+    steps = made_up(MONDAY, minutes=30)
+    content = lines("time,kW", lambda s: f"{s.end.astimezone(UTC):%FT%RZ},{s.kw:.2f}", steps)
+    assert read(tmp_path, content, cars_on(MONDAY)).over(steps) == pytest.approx([s.kw for s in steps])
+
+
+def test_hours_of_a_row_a_day_may_include_3a_and_3b(tmp_path):
+    steps = made_up(AUTUMN)
+    hours = ["1", "2", "3A", "3B", *range(4, 25)]
+    rows = ["Prices in EUR/MWh", ",".join(["Delivery day", *(f"Hour {hour}" for hour in hours), "Base"])]
+    for day in by_day(steps):
+        cells = [f"{s.kw:.2f}" for s in day]
+        rows.append(",".join([f"{day[0].start:%F}", *cells[:3], *[""] * (25 - len(day)), *cells[3:], "80"]))
+    got = read(tmp_path, "\n".join(rows), cars_on(AUTUMN), PRICE)
+    assert got.over(steps) == pytest.approx([s.kw / 1000 for s in steps])
+
+
+@pytest.mark.parametrize(("column", "price"), [("EUR DK2", 0.2), ("東京", 0.3)])
+def test_a_column_is_named_by_any_of_its_words(tmp_path, column, price):
+    header = "time,DK1 price EUR,DK2 price DKK,DK2 price EUR,エリアプライス東京"
+    content = lines(header, lambda s: f"{s.start},0.1,1.5,0.2,0.3", made_up(MONDAY))
+    assert read(tmp_path, content, cars_on(MONDAY), PRICE, column=column).at([1]) == [price]
+
+
+def test_ends_are_recognised_in_an_export_that_stops_during_a_day(tmp_path):
+    steps = made_up(MONDAY, minutes=15)[:-40]
+    got = read(tmp_path, lines("time,kW", lambda s: f"{s.end},{s.kw:.2f}", steps), cars_on(MONDAY))
+    assert got.over(steps) == pytest.approx([s.kw for s in steps])
+    assert "stamps: start" in got.said
+
+
+def test_swapped_days_and_months_are_turned_back_in_a_year_that_shows_no_gap(tmp_path):
+    steps = made_up("2024-01-01", days=366)
+    content = lines(
+        "time,kW", lambda s: f"{s.start:{'%Y-%d-%m' if s.start.day <= 12 else '%F'} %R},{s.kw:.2f}", steps
+    )
+    got = read(tmp_path, content, cars_on("2024-01-01"), days=366)
+    assert got.over(steps) == pytest.approx([s.kw for s in steps])
+    assert "turned back" in got.said
+
+
+def test_the_firsts_of_months_are_not_taken_for_days_of_january(tmp_path):
+    content = "from,price (EUR/kWh)\n01{0}01{0}2024,0.2\n01{0}02{0}2024,0.3\n01{0}03{0}2024,0.4"
+    with pytest.raises(InputError, match="day or the month first"):
+        read(tmp_path, content.format("/"), cars_on("2024-01-01"), PRICE)
+    got = read(tmp_path, content.format("."), cars_on("2024-01-01"), PRICE, days=60)
+    assert got.at([24 * 30, 24 * 31]) == [0.2, 0.3]
+
+
+def test_a_header_in_standard_time_is_pointed_out_in_summer(tmp_path):
+    content = plain(made_up(MONDAY)).replace("time", "time (EST)")
+    cars = cars_on(MONDAY, "America/New_York")
+    assert "give timezone: EST" in read(tmp_path, content, cars).said
+    assert "2024-06-03 01:00 to" in read(tmp_path, content, cars, timezone="EST").account
+
+
+def test_a_peak_long_after_the_cars_is_not_laid_out(tmp_path):
+    steps = [s._replace(kw=900) if s.start.day == 20 else s for s in made_up(MONDAY, days=40)]
+    assert read(tmp_path, plain(steps), cars_on(MONDAY), days=3).series.value.max() < 50
 
 
 def test_a_feed_in_price_is_taken_from_its_own_column(tmp_path):

@@ -115,6 +115,23 @@ def test_the_right_series_is_found(tmp_path, form):
     assert read(tmp_path, FORMS[form], JUNE, peak_kw=5).on(0) == DAY
 
 
+def test_keys_choose_between_sensors_that_look_alike(tmp_path):
+    content = history(("sensor.pv_east", lambda at, w: w * 0.75), ("sensor.pv_west", lambda at, w: w * 0.25))
+    with pytest.raises(InputError, match="give the right one as column"):
+        read(tmp_path, content, JUNE, peak_kw=5)
+    both = read(tmp_path, content, JUNE, keys={"column": ["east", "west"], "unit": "W"}, peak_kw=5)
+    assert (both.on(0), both.said) == (DAY, "")
+    assert read(tmp_path, content, JUNE, keys={"column": "west"}, peak_kw=1.25).on(0) == DAY
+    with pytest.raises(InputError, match="scale"):
+        read(tmp_path, content, JUNE, keys={"scale": 2})
+
+
+@pytest.mark.parametrize("peak_kw", [None, 5])
+def test_a_specific_yield_is_already_a_part_of_the_peak(tmp_path, peak_kw):
+    content = table("time,Yield (kWh/kWp)", lambda at, utc, w: f"{at},{w / 5000}")
+    assert read(tmp_path, content, JUNE, peak_kw=peak_kw).on(0) == DAY
+
+
 def test_cars_in_utc_get_the_column_in_utc(tmp_path):
     sun = read(tmp_path, FORMS["local beside UTC"], Origin(JUNE.day, "UTC"), peak_kw=5)
     assert sun.on(0) == {hour - 2: fraction for hour, fraction in DAY.items()}

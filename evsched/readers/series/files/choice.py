@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from evsched.model.errors import InputError
-from evsched.model.units import DAY_S, Floats
+from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.layouts import Channel
-from evsched.readers.series.quantities import LOAD, SUN, Quantity, unit_in
+from evsched.readers.series.quantities import LOAD, SUN, Quantity, is_energy, unit_in
+from evsched.readers.series.steps import usual_step_s
 from evsched.readers.series.vocabulary import mentions, words
 from evsched.readers.tables.table import name_key
 
@@ -40,18 +41,18 @@ def choose(
     if quantity is SUN and not any(one.has_numbers for one in best) and (sunlight := _irradiance(numeric)):
         return sunlight
     if chosen := _among_equals(best, quantity, wall_s):
-        return chosen
+        return _whole_load(chosen, fitting, wall_s) if quantity is LOAD else chosen
     listed = _listed(best or numeric or channels)
     cause = (
         f"{listed} may each be the {quantity.name}" if best else f"no column has {quantity.name} ({listed})"
     )
-    if quantity is SUN:
-        raise InputError(
-            f"{source}: {cause}; name the right one solar_kw or solar_w, or fraction if it is a part of the "
-            "peak. Without measurements, take the hourly PV power from PVGIS or PVWatts, or "
+    remedy = "give the right one as column, as in {file: ..., column: ...}."
+    if quantity is SUN and not best:
+        remedy += (
+            " Without measurements, take the hourly PV power from PVGIS or PVWatts, or "
             "global_tilted_irradiance from Open-Meteo."
         )
-    raise InputError(f"{source}: {cause}; give the right one as column, as in {{file: ..., column: ...}}.")
+    raise InputError(f"{source}: {cause}; {remedy}")
 
 
 def _named(channels: list[Channel], name: str, quantity: Quantity, source: str) -> list[Channel]:
@@ -63,6 +64,7 @@ def _named(channels: list[Channel], name: str, quantity: Quantity, source: str) 
         [one for one in numeric if name.isdigit() and one.column + 1 == int(name)],
         [one for one in numeric if words(one.name).startswith(words(name))],
         [one for one in numeric if words(name) in words(one.name)],
+        [one for one in numeric if _has_words(one.name, name)],
     ):
         found = [one for one in found if one.has_numbers] or found
         if len(found) == 1 or (quantity is LOAD and _are_tariffs_or_devices(found)):
@@ -70,6 +72,12 @@ def _named(channels: list[Channel], name: str, quantity: Quantity, source: str) 
         if found:
             raise InputError(f"{source}: column {name!r} may be {_listed(found)}; give more of its name.")
     raise InputError(f"{source}: it has no column {name!r}; choose from {_listed(numeric or channels)}.")
+
+
+def _has_words(name: str, wanted: str) -> bool:
+    """In any order. Chinese and Japanese have no spaces around their words."""
+    parts = [f" {word} " if word.isascii() else word for word in words(wanted).split()]
+    return bool(parts) and all(part in words(name) for part in parts)
 
 
 def is_irradiance(channel: Channel) -> bool:
@@ -92,14 +100,15 @@ def _may_be(name: str, quantity: Quantity, *, alone: bool) -> bool:
     wanted = any(mentions(name, stems) for stems in quantity.wanted)
     if mentions(name, quantity.never) or (mentions(name, quantity.rival) and not wanted):
         return False
+    unnamed = alone or words(name).startswith(" value ")
     if quantity.is_price:  # kWh without money is energy, and money without kWh is a bill.
         money, per_kwh = mentions(name, v.CURRENCY + v.HUNDREDTHS + v.COST), unit_in(name, LOAD) is not None
         return (
             mentions(name, v.PRICE)
             or (money and per_kwh)
-            or (alone and not per_kwh and not mentions(name, v.COST + v.CONSUMPTION))
+            or (unnamed and not per_kwh and not mentions(name, v.COST + v.CONSUMPTION))
         )
-    return wanted or alone or _says_power(name)
+    return wanted or unnamed or _says_power(name)
 
 
 def _says_power(name: str) -> bool:
@@ -111,11 +120,11 @@ def _rank(name: str, quantity: Quantity) -> tuple[int, ...]:
     groups = [number for number, stems in enumerate(quantity.wanted) if mentions(name, stems)]
     return (
         v.is_one_of(name, quantity.own_names),
-        not mentions(name, quantity.rival),
+        not mentions(name, quantity.rival + v.LESSER),
         -max(groups, default=len(quantity.wanted)),
         unit is not None if quantity.is_price else _says_power(name) or "%" in name,
         unit is not None and not unit.energy,
-        not mentions(name, ("_dc_", "_pdc_")),
+        not mentions(name, ("_dc_", "_pdc_", "_ppv")),
     )
 
 
@@ -137,11 +146,44 @@ def _among_equals(best: list[Channel], quantity: Quantity, wall_s: Floats) -> li
         [one for one in best if not mentions(one.name, v.EXPORT + v.EXTREME)],
         [one for one in best if not v.PART.search(words(one.name))],
         [one for one in best if not _counts_up(one)],
+        [one for one in best if mentions(one.name, v.VALUE)],
         [one for one in best if quantity is LOAD or noon_of(wall_s[one.rows], one.values)[1] > SUNLIKE],
     ):
         if 0 < len(fewer) < len(best):
             return _among_equals(fewer, quantity, wall_s)
     return []
+
+
+def _whole_load(chosen: list[Channel], fitting: list[Channel], wall_s: Floats) -> list[Channel]:
+    """The chosen series, unless another shows that it is only a part of the site, or each step's maximum."""
+    first = chosen[0]
+    others = [
+        one
+        for one in fitting
+        if one not in chosen and one.has_numbers and unit_in(one.name, LOAD) and _rank(one.name, LOAD)[1]
+    ]
+    if len(chosen) > 1 or not others or not unit_in(first.name, LOAD) or _rank(first.name, LOAD)[0]:
+        return chosen
+    own_kw = _mean_kw(first, wall_s)
+    for other in others:
+        beside_power = is_energy(other.name) and not is_energy(first.name)
+        if mentions(other.name, v.TOTAL + v.IMPORT) and _mean_kw(other, wall_s) > 1.2 * own_kw:
+            return [other]
+        if beside_power and mentions(first.name, ("demand",)) and _mean_kw(other, wall_s) < 0.97 * own_kw:
+            return [other]
+    return chosen
+
+
+def _mean_kw(channel: Channel, wall_s: Floats) -> float:
+    """The mean power. It is NaN for what may be a meter's readings, or a day's total in each of its rows."""
+    known = ~np.isnan(channel.values)
+    time_s, values = wall_s[channel.rows][known], _scaled(channel, LOAD)[known]
+    if not is_energy(channel.name):
+        return float(values.mean())
+    rises = np.diff(values[np.argsort(time_s, kind="stable")])
+    if 5 * (rises < 0).sum() <= len(rises):
+        return np.nan
+    return float(values.mean()) * HOUR_S / usual_step_s(time_s)
 
 
 def _are_tariffs_or_devices(channels: Sequence[Channel]) -> bool:

@@ -8,17 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from evsched.model.errors import InputError
-from evsched.model.units import Floats, Ints
+from evsched.model.units import Bools, Floats, Ints
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.times import CLOCK, Times, holds_stamps, split_ranges
 from evsched.readers.series.quantities import LOAD, unit_in
-from evsched.readers.tables.numbers import parse_numbers
 from evsched.readers.tables.table import MAX_ROWS, Table, Texts, name_key
 
 MAX_SERIES = 2_000
 
 _NUMBER = r"[-+\u2212]?[\d.,' \xa0\u202f]*\d[.,]?(?:[eE][-+]?\d+)?"
-_WITH_UNIT = re.compile(rf"(-?)([€$£¥]?) ?{_NUMBER} ?((?:[€$£¥%]|[kM]?Wh?|ct|p)(?:/[kM]Wh)?)?")
+_WITH_UNIT = re.compile(rf"(-?)([€$£¥]?) ?{_NUMBER} ?((?:[€$£¥¢%]|[kM]?Wh?|ct|p)(?:/[kM]Wh)?)?")
 _HUGE = 1e30
 _MISSING = frozenset(("", *v.MISSING))
 # How many steps a day can have, with and without the hour that the clocks repeat.
@@ -59,11 +58,7 @@ class Channel:
         own = np.zeros(len(self.table), dtype=bool)
         own[self.rows] = True
         table = self.table.where(own)
-        cells, mark = table.columns[self.column], table.decimal_mark(table.cells(self.column))
-        if mark == "," and (np.strings.find(cells, ".") < 0).all():  # Decimal points are read much faster.
-            values = parse_numbers(np.strings.replace(cells, ",", ".").tolist())
-        else:
-            values = table.numbers(self.column, mark)
+        cells, values = table.columns[self.column], table.numbers(self.column)
         others = [cell for cell in set(cells[np.isnan(values)].tolist()) if name_key(cell) not in _MISSING]
         others += cells[np.abs(values) > _HUGE].tolist()
         if others:
@@ -93,9 +88,8 @@ def one_row_a_step(table: Table) -> Table:
     if kind == "time" and steps[-1] in ("24:00", "00:00", "0:00", "24:00:00", "00:00:00"):
         kind, steps = "end time", [*steps[:-1], "24:00"]
     days = {key: own for key, own in days.items() if len(own) == len(steps)}
-    # Any other numbers, such as a day's total, are not values of a step.
     rest = [at for at in range(len(table.header)) if not any(at in own for own in days.values())]
-    rest = [at for at in rest if not v.mentions(table.header[at], (*v.COUNTER, *v.EXTREME, "_sum", "gesamt"))]
+    rest = [at for at in rest if _tells_rows_apart(table, at)]
     columns = [
         np.tile(np.array(steps, dtype=table.columns[0].dtype), len(table)),
         *(np.repeat(table.columns[at], len(steps)) for at in rest),
@@ -115,9 +109,14 @@ def find_channels(whole: Table, times: Times, unit: str) -> list[Channel]:
     groups = _groups(table, labels)
     if len(groups) * len(names) > MAX_SERIES:
         raise InputError(f"{table.source}: more than the limit of {MAX_SERIES:,} series; export only one.")
+    unmeasured, unused = (_rows_with_status(table, stems) for stems in (v.NOT_MEASURED, v.NOTHING_USED))
     channels = []
     for column, name in names.items():
-        bare, in_cells = _without_unit(table, column)
+        cells, in_cells = _without_unit(table, column)
+        if unmeasured.any() or unused.any():
+            cells = np.where(unmeasured & (np.strings.strip(cells, "0.,") == ""), "", cells)
+            cells = np.where(unused & (cells == "") & (cells != "").any(), "0", cells)
+        bare = replace(table, columns=[*table.columns[:column], cells, *table.columns[column + 1 :]])
         for texts, rows in groups.items():
             kinds = [text for at, text in zip(labels, texts, strict=True) if at not in units]
             stated = " ".join(text for at, text in zip(labels, texts, strict=True) if at in units) or unit
@@ -126,12 +125,35 @@ def find_channels(whole: Table, times: Times, unit: str) -> list[Channel]:
     return channels
 
 
+def _rows_with_status(table: Table, stems: v.Stems) -> Bools:
+    """Which rows have one of these stems in a column such as Status or Quality."""
+    rows = np.zeros(len(table), dtype=bool)
+    for column, name in enumerate(table.header):
+        if v.mentions(name, v.STATUS):
+            texts, codes = _codes(table, column)
+            rows |= np.array([v.mentions(text, stems) for text in texts])[codes]
+    return rows
+
+
+def _tells_rows_apart(table: Table, column: int) -> bool:
+    """Whether this is a label, a date or a meter's number. Other numbers, such as a day's total, are not."""
+    name, sample = table.header[column], table.sample(column)
+    if v.mentions(name, v.COUNTER + v.TOTAL + v.EXTREME):
+        return False
+    named = v.mentions(name, v.TIME + v.NUMBERED) or any(
+        v.is_one_of(name, names) for names in v.DATE_PARTS.values()
+    )
+    return named or holds_stamps(sample) or not any(re.fullmatch(_NUMBER, cell) for cell in sample)
+
+
 def _under_its_times(table: Table) -> Table:
     """A header that consists of times has been taken for a row of data."""
     for row in range(0 if table.header_line else min(len(table), 30)):
         cells = [column[row] for column in table.columns]
-        if sum(bool(CLOCK.search(cell)) for cell in cells) >= 20 or {"1", "2", "23", "24"} <= set(cells[:30]):
-            return replace(table.where(np.arange(len(table)) > row), header=cells)
+        numbered = {"1", "2", "23", "24"} <= {_step_named(cell)[2] for cell in cells[:30]}
+        if numbered or sum(bool(CLOCK.search(cell)) for cell in cells) >= 20:
+            above = [[column[at] for column in table.columns] for at in range(row)]
+            return replace(table.where(np.arange(len(table)) > row), header=cells, preamble=above)
     return table
 
 
@@ -141,7 +163,7 @@ def _step_named(name: str) -> tuple[str, str, str]:
         return "timestamp", "", name
     if clock := CLOCK.search(split_ranges([name] * 3)[0][0]):
         return "time", CLOCK.sub("", name).strip(" -\u2013_~\uff5e"), clock[0]
-    if number := re.fullmatch(r"(\D*?)[ _]?(\d{1,3})(\D*)", name):
+    if number := re.fullmatch(r"(\D*?)[ _]?(\d{1,3})(?:[AB]$)?(\D*)", name):
         return "period", f"{number[1]} {number[3]}".strip(), str(int(number[2]))
     return "other", name, ""
 
@@ -150,8 +172,8 @@ def _is_whole(key: str, steps: list[str]) -> bool:
     if key.startswith("timestamp"):
         return len(steps) >= 20
     if key.startswith("period"):
-        numbers = list(map(int, steps))
-        in_order = numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(steps)))
+        numbers = list(dict.fromkeys(map(int, steps)))  # The hour that the clocks repeat may be 3A and 3B.
+        in_order = numbers[0] <= 1 and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
         return in_order and len(steps) in _STEPS_A_DAY and not v.PART.search(v.words(key + " 1"))
     return key.startswith("time") and len(steps) in _STEPS_A_DAY
 
@@ -219,14 +241,11 @@ def _names(whole: Table, first_line: int, columns: list[int]) -> dict[int, str]:
     return {at: " ".join([*(cells[at] for cells in above), name]) for at, name in names.items()}
 
 
-def _without_unit(table: Table, column: int) -> tuple[Table, str]:
-    """The table with bare numbers in this column, and the unit that stood in all its cells, as in "$0.12"."""
+def _without_unit(table: Table, column: int) -> tuple[Texts, str]:
+    """The column as bare numbers, and the unit that stood in all its cells, as in "$0.12"."""
     matches = filter(None, map(_WITH_UNIT.fullmatch, table.sample(column)[:200]))
     units = {(match[2], match[3] or "") for match in matches}
-    if len(units) != 1 or units == {("", "")}:
-        return table, ""
-    cells, signs = table.columns[column], [sign for sign in units.pop() if sign]
+    cells, signs = table.columns[column], [sign for sign in units.pop() if sign] if len(units) == 1 else []
     for sign in signs:
         cells = np.strings.strip(np.strings.replace(cells, sign, ""))
-    columns = [cells if at == column else other for at, other in enumerate(table.columns)]
-    return replace(table, columns=columns), " ".join(signs)
+    return cells, " ".join(signs)

@@ -7,8 +7,9 @@ from zoneinfo import ZoneInfo
 
 from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.json_tables import json_table, with_units
+from evsched.readers.series.files.nem12 import is_nem12, nem12_table
 from evsched.readers.series.files.times import holds_stamps
-from evsched.readers.series.quantities import is_column_name
+from evsched.readers.series.quantities import LOAD, is_column_name, unit_in
 from evsched.readers.tables.json_files import parse_json
 from evsched.readers.tables.numbers import decimal_mark, parse_number
 from evsched.readers.tables.table import Table, name_key
@@ -19,6 +20,9 @@ from evsched.readers.tables.zones import named_zone
 MAX_BYTES = 100_000_000
 
 _NUMBER = re.compile(r"-?\d[\d.,]*")
+_TIMES_IN_UTC = re.compile(r"(?i:time|zeit|tijd|heure|hora)\w* (?:\w+ ){0,3}?(?:in|en) (UTC)\b(?! ?[-+])")
+# "Prices in EUR/MWh" and "Load profile (kW)", but not "Contract: 250 kW".
+_UNIT_IN_TITLE = re.compile(r"(?:\b[ie]n |[(\[\uff08])([^\s\d()\[\]\uff09]+)[)\]\uff09]?$")
 # PVGIS's databases that hold what a satellite saw at one instant.
 _SATELLITES = re.compile("SARAH|CMSAF|NSRDB", re.IGNORECASE)
 
@@ -40,6 +44,8 @@ def open_table(path: Path | str) -> Table:
     content, source = open_file(path, is_column_name, max_bytes=MAX_BYTES)
     if is_json(content):
         return json_table(parse_json(decode(content, source), source), source)
+    if is_nem12(content):
+        return nem12_table(decode(content, source), source)
     table = parse_table(content, source, is_column_name)
     if line := _later_header(table):
         table = parse_table(content, source, is_column_name, Layout(header_line=line))
@@ -58,12 +64,16 @@ def find_facts(table: Table) -> Facts:
         if any(label == "utc_offset_seconds" or v.is_unit_column(label) for label in labels[2:]):
             lines = [f"{label} {value}" for label, value in zip(labels, values, strict=False)]
     longitude = _number(_after(lines, "longitude"), table)
-    zone = re.search(r"[A-Za-z]+/[\w/+-]+|\b(?:UTC|GMT)$", _after(lines, r"time.?zone\b|zeitzone|tijdzone"))
+    zone = re.search(r"([A-Za-z]+/[\w/+-]+|\b(?:UTC|GMT)$)", _after(lines, r"time.?zone\b|zeitzone|tijdzone"))
+    titles = [line.strip() for cells in table.preamble if not any(cells[1:]) for line in cells[:1]]
+    zone = zone or next(filter(None, map(_TIMES_IN_UTC.search, titles)), None)
+    units = [unit for title in titles for unit in _UNIT_IN_TITLE.findall(title) if unit_in(unit, LOAD)]
     facts = Facts(
         peak_kw=_number(_after(lines, "nominal power|dc system size|peak_power|system_capacity"), table),
         longitude=longitude if longitude is not None and abs(longitude) <= 180 else None,
-        zone=named_zone(zone[0]) if zone else None,
-        unit=_after(lines, rf"(?:{'|'.join(v.UNIT_COLUMNS)})\b(?!.* in )")[:40],
+        zone=named_zone(zone[1]) if zone else None,
+        unit=_after(lines, rf"(?:{'|'.join(v.UNIT_COLUMNS)})\b(?!.* in )")[:40]
+        or (units[0] if len(units) == 1 else ""),
     )
     if table.find("time") is not None and table.find("H_sun", "G(i)", "Gb(i)") is not None:
         satellite = bool(_SATELLITES.search(_after(lines, "radiation.d")))

@@ -1,7 +1,9 @@
 """Find the times of a table: in one column, as a date and a time or a period, or as month, day and hour."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -22,7 +24,7 @@ _SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 _HOURS = re.compile(r"^(\d\d?)\s?[-\u2013]\s?(\d\d?)$")
 # In a header these stand for the local clock, with its summer time.
 _ZONES = {"cet": "Europe/Berlin", "mez": "Europe/Berlin", "eet": "Europe/Helsinki", "wet": "Europe/Lisbon"}
-_ZONES |= {"bst": "Europe/London", "jst": "Asia/Tokyo", "kst": "Asia/Seoul"}
+_ZONES |= {"bst": "Europe/London", "jst": "Asia/Tokyo", "kst": "Asia/Seoul", "aest": "Australia/Brisbane"}
 _TIME_NAMES = (*v.TIME, *v.START, *v.END, *v.LOCAL, "utc", "gmt")
 
 
@@ -67,6 +69,22 @@ def find_times(table: Table) -> Times:
         return _with_lengths(times, np.array(ends_in_cell, dtype=object)[dated].tolist())
     times = replace(times, ends=_is_end(table, own), columns=[at for columns in found for at in columns])
     return _with_local_time(_with_ends(_with_periods(times, own), own, others), others)
+
+
+def with_days_in_order(times: Times, notes: list[str]) -> Times:
+    """Turn day and month back if a spreadsheet swapped them, which it does only for days up to 12."""
+    dates = (times.stamps.wall_s // DAY_S).astype("datetime64[D]")
+    months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
+    day, month = (dates - months).astype(int), (months - years).astype(int)
+    swapped = (years + day.astype("timedelta64[M]")).astype("datetime64[D]") + month.astype("timedelta64[D]")
+    turned = np.where(day < 12, swapped, dates)
+    leaps, leaps_if_turned = ((np.abs(np.diff(each).astype(int)) > 1).sum() for each in (dates, turned))
+    # Without a later day to prove it, the file may as well hold one day of each month.
+    if 2 * leaps_if_turned >= leaps - 1 or (day < 12).all():
+        return times
+    notes.append("Day and month are swapped where the day is 12 or less, and are turned back.")
+    wall_s = times.stamps.wall_s + (turned - dates).astype(int) * DAY_S
+    return replace(times, stamps=replace(times.stamps, wall_s=wall_s))
 
 
 def holds_stamps(cells: list[str]) -> bool:
@@ -122,8 +140,12 @@ def _texts(table: Table, own: list[int]) -> tuple[list[str], list[str]]:
     """The whole stamp of each row, and its end if one cell holds both."""
     starts, ends = split_ranges(table.cells(own[-1]))
     if len(own) > 1:
-        days = (day.removesuffix(" 00:00:00") for day in table.cells(own[0]))
-        starts = [f"{day} {clock}".strip() for day, clock in zip(days, starts, strict=True)]
+        days = [day.removesuffix(" 00:00:00") for day in table.cells(own[0])]
+        # Some date only each day's first row.
+        latest: Iterator[str] = accumulate(days, lambda above, day: day or above)
+        starts = [
+            f"{on} {clock}" if clock else day for day, on, clock in zip(days, latest, starts, strict=True)
+        ]
     return starts, ends
 
 
@@ -141,14 +163,16 @@ def _dated_rows(table: Table, own: list[int], cells: list[str]) -> Times:
     stamps = _parse(cells, table, name)
     dated = ~np.isnan(stamps.wall_s)
     _refuse_false_dates(table, own, dated)
+    name = " ".join([name, *cells[: dated.argmax()][:3]])  # A row of units may name the zone.
     table, stamps, zone = table.where(dated), _with_closing_midnights(stamps[dated]), _zone_in(name)
     bare = np.isnan(stamps.offset_s)
+    zone_columns = [at for at, text in enumerate(table.header) if at not in own and mentions(text, v.ZONE)]
     if zone and bare.any():  # Some mark the offset only around a change of the clocks.
         stamps.offset_s[:] = np.nan
     elif stated := re.search(r"(?:utc|gmt)( ?[-+][\d:]+)?", name, re.IGNORECASE):
         stamps.offset_s[bare] = fixed_offset_s(stated[0])
-    elif (column := table.find(*v.ZONE_COLUMNS)) is not None and bare.all():
-        zones = table.cells(column)
+    elif zone_columns and bare.all():
+        zones = table.cells(zone_columns[0])
         offsets = {text: fixed_offset_s(text) for text in set(zones)}
         stamps.offset_s[:] = [offsets[text] for text in zones]
         zone = _zone_in(zones[0])
@@ -173,11 +197,21 @@ def _with_periods(times: Times, own: list[int]) -> Times:
     numbered = [at for at in named if np.strings.isdigit(table.columns[at]).all()]
     if len(own) > 1 or not numbered or np.ptp(times.stamps.wall_s % DAY_S):
         return times
-    numbers = table.numbers(numbered[0])
-    per_hour = next((count for count in (1, 2, 4, 6) if numbers.max() <= 25 * count), 12)
-    counted_s = (numbers - min(numbers.min(), 1)) * HOUR_S / per_hour
-    stamps = replace(times.stamps, wall_s=times.stamps.wall_s + counted_s)
-    return replace(times, stamps=stamps, counted_s=counted_s, columns=[*times.columns, numbered[0]])
+    # The column that counts through the day goes first, and a minute or a quarter of its hours after it.
+    numbered.sort(key=lambda at: (mentions(table.header[at], ("minut",)), -len(set(table.sample(at)))))
+    numbers, day_s = table.numbers(numbered[0]), times.stamps.wall_s
+    times = replace(times, columns=[*times.columns, *numbered])
+    if numbers.max() > 25 * 12 and (numbers % 100 < 60).all():  # 930 is 09:30.
+        clock_s = numbers // 100 * HOUR_S + numbers % 100 * 60
+        return replace(times, stamps=replace(times.stamps, wall_s=day_s + clock_s))
+    step_s = HOUR_S / next((count for count in (1, 2, 4, 6, 12) if numbers.max() <= 25 * count), 60)
+    counted_s = (numbers - min(numbers.min(), 1)) * step_s
+    for column in numbered[1:]:
+        parts, part = np.unique(table.numbers(column), return_inverse=True)
+        finer_s = counted_s + part * step_s / len(parts)
+        if len(np.unique(day_s + finer_s)) > 1.5 * len(np.unique(day_s + counted_s)):
+            counted_s = finer_s
+    return replace(times, stamps=replace(times.stamps, wall_s=day_s + counted_s), counted_s=counted_s)
 
 
 def _with_local_time(times: Times, others: list[list[int]]) -> Times:
@@ -219,6 +253,8 @@ def _with_lengths(times: Times, ends: list[str]) -> Times:
         length_s = (parse_timestamps([f"2001-01-01 {end}" for end in ends]).wall_s - starts.wall_s) % DAY_S
     else:
         stamps = parse_timestamps(ends, starts.date_order or "dmy", from_1904=times.table.from_1904)
+        if 4 * len(np.unique(stamps.wall_s)) < len(np.unique(starts.wall_s)):  # The whole export's end.
+            return times
         length_s = stamps.wall_s - starts.wall_s
     # An end such as 00:59 or 00:14:59 is the last moment that still belongs to the step.
     length_s = np.where(length_s % 300 >= 240, np.ceil(length_s / 300) * 300, length_s)
@@ -235,9 +271,15 @@ def _parse(cells: list[str], table: Table, name: str) -> Timestamps:
         readings = [parse_timestamps(cells, order) for order in DATE_ORDERS]
         readings = [stamps for stamps in readings if _real_dates(stamps) == max(map(_real_dates, readings))]
         spans = [np.nanmax(stamps.wall_s) - np.nanmin(stamps.wall_s) for stamps in readings]
-        if spans.count(min(spans)) > 1:
+        if spans.count(min(spans)) > 1 or any(map(_is_monthly, readings)):
             raise InputError(f"{table.place(error.row)}: {error}") from None
         return readings[int(np.argmin(spans))]
+
+
+def _is_monthly(stamps: Timestamps) -> bool:
+    """Whether there is one row for each first of a month, as a tariff may have."""
+    times = stamps.wall_s[~np.isnan(stamps.wall_s)].astype("datetime64[s]")
+    return bool((times == times.astype("datetime64[M]")).all()) and len(np.unique(times)) == len(times)
 
 
 def _refuse_false_dates(table: Table, columns: list[int], dated: Bools) -> None:
