@@ -1,5 +1,8 @@
 """From a charging log to sessions, with an account of every row and every guess."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -8,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from evsched.model.demand.sessions import Origin, Sessions
-from evsched.model.errors import InputError, located
+from evsched.model.errors import Caution, InputError, located
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs import screening
 from evsched.readers.logs.columns.content import survey
 from evsched.readers.logs.columns.roles import assign_roles
+from evsched.readers.logs.columns.vocabulary import meanings
 from evsched.readers.logs.formats import ocpi
 from evsched.readers.logs.formats.events import as_sessions
 from evsched.readers.logs.formats.source import read_source
@@ -25,7 +29,7 @@ from evsched.readers.logs.values.energy import read_energy_kwh, reject_missing_e
 from evsched.readers.logs.values.rates import read_rates
 from evsched.readers.logs.values.times import Times, read_due_s, read_times
 from evsched.readers.sessions import NUMBER_COLUMNS
-from evsched.readers.tables.table import Table
+from evsched.readers.tables.table import Table, unsaved_formulas
 from evsched.readers.tables.zones import find_zone, to_utc
 
 
@@ -43,8 +47,9 @@ def import_log(source: Path | str | pd.DataFrame, options: ImportOptions | None 
     for name in filter(None, (options.timezone, options.written_in)):
         find_zone(name)  # A misspelled zone is refused before a large file is read.
     table, form = read_source(source, options)
-    log = _with_roles(table, options)
-    sessions = _read_sessions(log)
+    with _blaming_formulas(table):
+        log = _with_roles(table, options)
+        sessions = _read_sessions(log)
     if summary := log.rejects.summary():
         log.warn(summary)
     columns = {role: str(log.roles[role]) for role in ROLES if role in log.roles}
@@ -52,6 +57,19 @@ def import_log(source: Path | str | pd.DataFrame, options: ImportOptions | None 
     files = {"the log": source, "--park-map": options.park_map}
     inputs = {name: Path(file) for name, file in files.items() if isinstance(file, str | Path)}
     return Imported(sessions, log.rejects, form, columns, assumptions, len(table), inputs)
+
+
+@contextmanager
+def _blaming_formulas(table: Table) -> Iterator[None]:
+    """Formulas without results are the error if the log cannot do without them, and otherwise a warning."""
+    try:
+        yield
+    except InputError:
+        if needed := [name for name in table.unsaved if "other" not in meanings(name)]:
+            raise InputError(unsaved_formulas(table.source, needed[0])) from None
+        raise
+    for name in table.unsaved:
+        warnings.warn(unsaved_formulas(table.source, name), Caution, stacklevel=2)
 
 
 def _with_roles(table: Table, options: ImportOptions) -> Log:

@@ -73,6 +73,8 @@ def _with_parts_added(log: Log, rows: Ints, again: Bools, times: Times, energy_k
     kwh, departure_s = np.nan_to_num(energy_kwh[rows]), times.departure_s[rows]
     in_parts = np.minimum.reduceat(departure_s, heads) == np.maximum.reduceat(departure_s, heads)
     in_parts &= np.minimum.reduceat(kwh, heads) < 0.8 * np.maximum.reduceat(kwh, heads)
+    if "energy" in log.roles and log.roles["energy"].means("interval"):
+        in_parts |= np.diff(heads, append=len(rows)) > 1
     if "meter-start" in log.roles or not in_parts.any():
         return energy_kwh
     parts = in_parts[np.cumsum(~again) - 1]
@@ -140,7 +142,10 @@ def _whole_energies(rows: Ints, heads: Ints, times: Times, energy_kwh: Floats) -
     later = ~np.isin(np.arange(len(rows)), heads)
     steps = np.diff(kwh, prepend=np.nan)
     # Own energies rise too after a short first piece, so only the steps after that one count.
-    if not (steps[later] < 0).any() and (steps[later & np.roll(later, 1)] > 0).sum() >= 3:
+    # A total also stands still, where equal own energies would need equal lengths.
+    still = (steps == 0) & (kwh > 0) & (np.abs(lengths_s - np.roll(lengths_s, 1)) > _SEAM_S)
+    signs = ((steps > 0) | still)[later & np.roll(later, 1)].sum()
+    if not (steps[later] < 0).any() and (steps[later] > 0).any() and signs >= 3:
         return most_kwh, np.zeros(len(heads), dtype=bool), "their energies are taken as running totals"
     # Equal energies in equal slots are steady charging, but in unequal ones they are one figure repeated.
     equal = most_kwh == np.minimum.reduceat(kwh, heads)
@@ -161,10 +166,13 @@ def _warn_of_unproven_pieces(log: Log, times: Times, energy_kwh: Floats) -> None
     rows = rows[np.lexsort((times.arrival_s[rows], log.connectors[rows]))]
     same_place, arrival_s = _follows(log.connectors[rows]), times.arrival_s[rows]
     seam_s = np.abs(arrival_s - np.roll(times.departure_s[rows], 1))
-    at_midnight = times.on_the_clock(arrival_s) % DAY_S == 0
+    wall_s = times.on_the_clock(arrival_s)
     pieces = same_place & (seam_s <= 1)
     if pieces.sum() < max(3, len(rows) / 3):
-        pieces = same_place & (seam_s <= _SEAM_S) & at_midnight
+        pieces = same_place & (seam_s <= _SEAM_S) & (wall_s % DAY_S == 0)
+        # One such seam may be chance, and a stay through midnight shows that the log does not cut there.
+        if pieces.sum() < 2 or (wall_s % DAY_S + times.stay_s[rows] > DAY_S + _SEAM_S).any():
+            pieces &= _follows(energy_kwh[rows])
     twice = same_place & _follows(arrival_s)
     if "meter-start" in log.roles:
         readings = log.table.columns[log.roles["meter-start"].position][rows]

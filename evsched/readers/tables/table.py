@@ -50,7 +50,8 @@ class Table:
 
     `preamble` has the rows above the header. `surplus` has, by line, the cells beyond the header's last
     column: such a row is probably shifted. `separator` is None unless the file is delimited text.
-    `from_1904` is true for a workbook that counts its serial dates from 1904.
+    `from_1904` is true for a workbook that counts its serial dates from 1904. `unsaved` names its columns
+    of formulas without results.
     """
 
     source: str
@@ -63,6 +64,7 @@ class Table:
     sheet: str | None = None
     header_line: int | None = None
     from_1904: bool = False
+    unsaved: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -153,6 +155,14 @@ class Table:
 def name_key(name: str) -> str:
     """A column's name in lower case, without accents, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name[:200]).casefold())
+
+
+def unsaved_formulas(source: str, name: str) -> str:
+    """The message for a workbook's column whose formulas were never worked out."""
+    return (
+        f"{source}: {name!r} holds formulas without results; open the workbook in a spreadsheet program "
+        "and save it, which stores them."
+    )
 
 
 def is_totals_label(cell: str) -> bool:

@@ -23,6 +23,7 @@ from evsched.readers.tables.table import (
     build_table,
     most_rows,
     require_size,
+    unsaved_formulas,
 )
 from evsched.readers.tables.text import Known, decode, read_bytes
 
@@ -122,7 +123,14 @@ def parse_table(
     content: bytes, source: str, known: Known | None = None, layout: Layout | None = None
 ) -> Table:
     """As `read_table`, from what `open_file` gives. Without a header, columns are "column 1" and so on."""
-    layout, known = layout or Layout(), known or _none_known
+    table = find_table(content, source, known or _none_known, layout or Layout())
+    for name in table.unsaved:
+        _warn(unsaved_formulas(source, name))
+    return table
+
+
+def find_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
+    """As `parse_table`, for a caller that deals with formulas without results itself."""
     if _is_parquet(content):
         from evsched.readers.tables.frames import parquet_table
 

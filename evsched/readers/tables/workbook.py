@@ -94,20 +94,18 @@ class Workbook:
                     columns[column] = _percentages(columns[column])
             has_gaps = any(((cells == "") | (cells == "0")).any() for cells in columns)
             formulas = self._formulas_without_results(sheet) if has_gaps else {}
+        unsaved = []
         for column, lines in formulas.items():
             rows = np.isin(table.lines, lines)
             if column < len(columns) and rows[: max(1, len(table) - 1)].any():  # The last may be a total.
                 columns[column][rows] = NO_RESULT
-                self._warn(
-                    f"{table.header[column]!r} holds formulas without results; open the workbook in a "
-                    "spreadsheet program and save it, which stores them."
-                )
+                unsaved.append(table.header[column])
         if line := self._repeated_numbers.get(sheet):
             self._warn(
                 f"a number is merged over several rows, such as line {line}, and counts in each of them; "
                 "if it is their total, unmerge the cells."
             )
-        return replace(table, columns=columns, from_1904=self._from_1904)
+        return replace(table, columns=columns, from_1904=self._from_1904, unsaved=unsaved)
 
     def _fill(self, sheet: str, row: int, cells: list[str], merged: dict[int, tuple[int, str]]) -> None:
         for column, (_, text) in merged.items():

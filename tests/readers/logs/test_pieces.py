@@ -88,6 +88,11 @@ CASES = {
         [(18, 24, 9), (24, 31, 9)],
         "begins as another ends in 1 row, on line 3",
     ),
+    "back to back at midnight": (
+        [(1, "A", 18, 24, 9), (2, "A", 24, 31, 5)],
+        [(18, 24, 9), (24, 31, 5)],
+        None,
+    ),
     "two ids with one start and energy": (
         [(1, "A", 8, 9, 7), (2, "A", 8, 9.5, 7)],
         [(8, 9, 7), (8, 9.5, 7)],

@@ -160,11 +160,17 @@ def test_a_merged_number_gets_a_caution():
 
 def test_formulas_without_results_are_named(imported):
     book = book_of(["start", "end", "energy (kWh)"], [START, END, "=18420/1000"], [START, END, "=2*3"])
-    with (
-        pytest.warns(Caution, match=r"'energy \(kWh\)' holds formulas without results; open the workbook"),
-        pytest.raises(InputError, match="energy"),
-    ):
+    advice = r"'energy \(kWh\)' holds formulas without results; open the workbook"
+    with warnings.catch_warnings(action="error"), pytest.raises(InputError, match=advice):
         imported(book)
+    with pytest.warns(Caution, match=advice):
+        parse_table(saved(book), "log")
+
+
+def test_formulas_that_a_log_does_not_need_are_only_a_caution(imported):
+    book = book_of(["start", "end", "kWh", "duration"], [START, END, 5, "=B2-A2"], [START, END, 6, "=B3-A3"])
+    with pytest.warns(Caution, match="'duration' holds formulas without results"):
+        assert imported(book).energy_kwh.tolist() == [5, 6]
 
 
 @pytest.mark.parametrize(("results", "cells"), [("00", [NO_RESULT] * 2), ("06", ["0", "6"])])

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs.columns.durations import parse_clocks, parse_durations
-from evsched.readers.logs.columns.vocabulary import meanings
+from evsched.readers.logs.columns.vocabulary import meanings, unit_in
 from evsched.readers.tables.numbers import decimal_mark, parse_numbers
 from evsched.readers.tables.table import Table, Texts
 from evsched.readers.tables.timestamps import DATE_ORDERS, Timestamps, parse_timestamps
@@ -26,6 +27,7 @@ _SAMPLE_CELLS = 300
 _HEAD_ROWS = 500
 _TEMPORAL = frozenset({"start", "plug_in", "end", "unplug", "time", "date", "created", "completed"})
 _NOT_TEMPORAL = frozenset({"meter", "energy", "id", "other", "duration", "power"})
+_OF_AMOUNTS = frozenset({"energy", "meter", "whole", "stay", "session", "charging", "start", "end"})
 
 
 class Kind(Enum):
@@ -43,7 +45,10 @@ DATED = (Kind.TIMESTAMP, Kind.DATE)
 
 @dataclass(frozen=True)
 class Column:
-    """A column to be judged. `sample` has filled cells from all over it, and `head` its first rows."""
+    """A column to be judged. `sample` has filled cells from all over it, and `head` its first rows.
+
+    `units` is the position of the column that has each row's unit, if there is one.
+    """
 
     position: int
     name: str
@@ -51,6 +56,7 @@ class Column:
     kind: Kind
     sample: Sequence[str] = field(compare=False)
     head: Sequence[str] = field(compare=False)
+    units: int | None = None
 
     def means(self, *meanings: str) -> bool:
         """Whether its name has any of these meanings."""
@@ -88,6 +94,11 @@ def survey(table: Table) -> list[Column]:
         meant = meanings(name) | _meanings_of_units(sample)
         head = table.columns[position][:_HEAD_ROWS].tolist()
         columns.append(Column(position, name, meant, _kind(sample, meant), sample, head))
+    named = any(c.kind is Kind.NUMBER and c.means("energy") and not c.means("other") for c in columns)
+    for column, after in pairwise(list(columns)):
+        if (column.means("energy") or not named) and _has_its_units(after, column):
+            meant = column.meanings | {"energy"}
+            columns[column.position] = replace(column, meanings=meant, units=after.position)
     return [replace(c, kind=Kind.CLOCK) if _has_false_date(c, columns) else c for c in columns]
 
 
@@ -117,6 +128,14 @@ def rough_stamps(cells: Sequence[str]) -> Timestamps:
     """Times, in whichever order of day and month fits most cells."""
     readings = [parse_timestamps(cells, order) for order in DATE_ORDERS[:2]]
     return min(readings, key=lambda stamps: int(np.isnan(stamps.wall_s).sum()))
+
+
+def _has_its_units(after: Column, column: Column) -> bool:
+    """Whether the column after an amount has each row's unit of energy, as in Quantity and Unit."""
+    if column.kind is not Kind.NUMBER or column.meanings - _OF_AMOUNTS or unit_in(column.name, "energy"):
+        return False
+    in_wh = sum(cell.casefold() in ("wh", "kwh", "mwh") for cell in after.sample)
+    return not after.means("other") and in_wh > len(after.sample) / 5
 
 
 def _has_false_date(column: Column, columns: Sequence[Column]) -> bool:
@@ -154,7 +173,8 @@ def _kind(sample: Sequence[str], meant: frozenset[str]) -> Kind:
         dates = wall_s[~np.isnan(wall_s)]
         close = len(dates) > 0.8 * (numbers > 0).sum() and np.ptp(dates) <= 7_000 * DAY_S
         telling = meant & _TEMPORAL or not (meant or all(len(cell) < 9 for cell in sample))
-        if not telling or meant & _NOT_TEMPORAL or not close:
+        unrelated = meant - {"other"} if "stated" in meant else meant
+        if not telling or unrelated & _NOT_TEMPORAL or not close:
             return Kind.NUMBER
     else:
         clocks = max(_share(parse_clocks(sample)[0]), _share(parse_durations(sample)))

@@ -9,24 +9,25 @@ from evsched.model.units import DAY_S, HOUR_S, Floats, Ints
 from evsched.readers.tables.numbers import parse_numbers
 from evsched.readers.tables.timestamps import digit_matrix, group_by_shape, number_at, parse_timestamps
 
-_DAYS = r"(?:d|days?|dag(?:en)?|t|tage?|j|jours?)"
-_HOURS = r"(?:h|hrs?|hours?|u|uur|uren|std|stunden?|heures?)"
-_MINUTES = r"(?:m|mn|mins?|minutes?|minuten|minuut)"
-_SECONDS = r"(?:s|secs?|seconds?|sek|sekunden?|seconden?|secondes?)"
+# A t is a German Tag if hours follow it, and otherwise a Nordic time.
+_DAYS = r"(?:d|days?|dag(?:e[nr]?|ar)?|t(?=[.,]?\s*0+\s*(?:h|std|:))|tage?|j|jours?|d[ií]as?|[天日일])"
+_HOURS = r"(?:[htu]|hrs?|std|(?:hour|h?or|uu?r|stund|heur|tim|godz)[a-z]*|小[时時]|時間|시간)"
+_MINUTES = r"(?:m|mn|min[a-z]*|分[钟鐘]?|분)"
+_SECONDS = r"(?:s|se[ckg][a-z]*|[秒초])"
 _AMOUNT = r"0+(?:[.,]0+)?"
 _PATTERNS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
         rf"(?:(?P<d>0+)(?:\s*{_DAYS},?\s*|[.: ](?=0+:00:00)))?(?P<h>0+):(?P<m>00?)(?::(?P<s>{_AMOUNT}))?"
         rf"(?:\s*{_HOURS})?",
-        rf"P?(?:(?P<d>{_AMOUNT})\s*{_DAYS}\b[.,]?\s*|(?P<iso_d>0+)d\s*)?T?"
+        rf"P?(?:(?P<d>{_AMOUNT})\s*{_DAYS}(?![a-z])[.,]?\s*|(?P<iso_d>0+)d\s*)?T?"
         rf"(?:(?P<h>{_AMOUNT})\s*{_HOURS}[.,:]?\s*)?"
         rf"(?:(?P<m>{_AMOUNT})\s*(?:{_MINUTES}[.,:]?\s*|(?(h)$|(?!))))?(?:(?P<s>{_AMOUNT})\s*{_SECONDS}\.?)?",
     )
 ]
 _SECONDS_IN = {"d": DAY_S, "iso_d": DAY_S, "h": HOUR_S, "m": 60.0, "s": 1.0}
 # A spreadsheet's day 0, which shows up before a bare time.
-_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|1900-01-0[01]|1970-01-01|\d+ days)[ T]")
+_DAY_ZERO = re.compile(r"(?:1899-12-3[01]|[\d./-]{6}1899|1900-01-0[01]|1970-01-01|\d+ days)[ T]")
 
 
 def parse_durations(cells: Sequence[str]) -> Floats:

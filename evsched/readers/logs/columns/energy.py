@@ -19,7 +19,7 @@ from evsched.readers.logs.columns.agreement import (
     typical_value,
 )
 from evsched.readers.logs.columns.content import Column, Kind
-from evsched.readers.logs.columns.vocabulary import unit_in
+from evsched.readers.logs.columns.vocabulary import is_plain_energy, unit_in
 
 # No ordinary session reaches this in kWh, and nearly all do in Wh.
 TYPICAL_KWH_BELOW = 600
@@ -102,13 +102,29 @@ def best_energies(columns: Sequence[Column], meter: Meter | None, lengths: Seque
         powers = [c.numbers for c in free if ranking.mean_power(c) or ranking.plain_power(c)]
         products = [power * length for power, length in product(powers[:5], lengths[:5])]
         candidates = [c for c in candidates if any(_is_near(c, kwh) for kwh in products)] or candidates
+    candidates = [column for column in candidates if _is_sum_of_others(column, candidates)] or candidates
     top = max(map(ranking.energy, candidates), default=0)
     best = [column for column in candidates if ranking.energy(column) == top]
-    best = [column for column in best if _is_sum_of_others(column, candidates)] or best
     if not best:
         return []
     copies = [column for column in (*best, *candidates, *named) if alike(best[0], column)]
     return [min(copies, key=preference, default=best[0]), *(c for c in best[1:] if c not in copies)]
+
+
+def rival(energy: Column, columns: Sequence[Column]) -> Column | None:
+    """An energy that lost to this one by its name alone, though that name leaves a doubt."""
+    others = [column for column in columns if 0 < ranking.energy(column) < ranking.energy(energy)]
+    others = [c for c in others[:_MOST_COMPARED] if not _cannot_be_energy(c, [c, energy])]
+    if _is_sum_of_others(energy, others):
+        return None
+
+    def leaves_doubt(other: Column) -> bool:
+        if other.means("part", "interval", "meter"):  # A part of the energy would never be above it.
+            same_unit = unit_in(other.name, "energy") == unit_in(energy.name, "energy")
+            return same_unit and bool(0.1 < np.mean(other.numbers > 1.1 * energy.numbers) < 0.9)
+        return is_plain_energy(other.name) or not is_plain_energy(energy.name)
+
+    return next((column for column in others if leaves_doubt(column) and not alike(energy, column)), None)
 
 
 def _rises(start: Column, end: Column) -> bool:

@@ -24,7 +24,9 @@ def moment(side: str) -> Rank:
             return 0
         if column.side != side:
             return float(column.side is None and column.means(bookkeeping) and not column.means("charging"))
-        return _closeness_to_plug(column, plug) + 0.5 * (column.kind is Kind.TIMESTAMP)
+        # "Session start" comes before "Interval start" and "Start received".
+        secondary = column.means("interval", "created")
+        return _closeness_to_plug(column, plug) + 0.5 * (column.kind is Kind.TIMESTAMP and not secondary)
 
     return rank
 
@@ -113,7 +115,7 @@ def energy(column: Column) -> float:
     if column.means("per_kwh"):
         # A price for each kWh is small, or the same in many rows.
         return typical_value(column.numbers) > 2 and len(set(column.sample)) > len(column.sample) / 2
-    if column.means("part", "meter"):
+    if column.means("part", "interval", "meter"):
         return 1
     return 2 + column.means("whole") + 2 * (unit_in(column.name, "energy") is not None)
 
@@ -162,7 +164,7 @@ def names_session(column: Column) -> bool:
     """Whether its name and cells would suit a session's id."""
     if not _is_label(column) or column.means("station", "site", "status", "duration", "date", "meter"):
         return False
-    if column.means("start", "plug_in"):
+    if column.means("start", "plug_in") and not column.meanings >= {"plug_in", "session", "id"}:
         return False
     plain = column.name.casefold().strip("_# .") in ("id", "uuid", "nr", "no", "objectid", "charge id")
     return plain or column.means("session") or column.meanings == {"charging", "id"}

@@ -7,7 +7,7 @@ import numpy as np
 from evsched.model.errors import InputError, unknown
 from evsched.model.units import DAY_S, Floats
 from evsched.readers.logs.columns import ranking
-from evsched.readers.logs.columns.agreement import alike, preference
+from evsched.readers.logs.columns.agreement import alike, preference, typical_value
 from evsched.readers.logs.columns.content import DATED, Column, Kind
 from evsched.readers.logs.columns.durations import parse_durations
 from evsched.readers.logs.columns.energy import Meter, best_energies, best_meters
@@ -80,7 +80,7 @@ class _Casting:
         return InputError(f"found no column with {what} among {names}; if there is one, give {flags}.")
 
     def find_arrival(self) -> None:
-        arrival = self.fill("arrival", ranking.moment("start")) or self._arrival_by_content()
+        arrival = self.fill("arrival", self._moment("start")) or self._arrival_by_content()
         if arrival is None:
             raise self.missing("the date and time of arrival", "--arrival COLUMN")
         timed = arrival.kind is not Kind.DATE or self._find_clock("arrival-time", "start")
@@ -90,7 +90,7 @@ class _Casting:
     def find_departure(self) -> None:
         if "duration" in self.roles and not self.roles.keys() & {"departure", "departure-time"}:
             return
-        departure = self.fill("departure", ranking.moment("end")) or self._departure_by_content()
+        departure = self.fill("departure", self._moment("end")) or self._departure_by_content()
         stamped = departure is not None and departure.kind is not Kind.DATE
         timed = stamped or self._find_clock("departure-time", "end")
         if departure is not None and timed:
@@ -114,6 +114,22 @@ class _Casting:
             self._find_named_readings()
         elif "energy" not in self.roles:
             self._choose_energy()
+
+    def _moment(self, side: str) -> Rank:
+        """As `ranking.moment`, but without a start or end that many sessions share, as a billing period's."""
+        rank = ranking.moment(side)
+        timed = [c for c in self._free() if c.kind is Kind.TIMESTAMP and rank(c) >= CHARGING_ONLY]
+        finest = max(timed, key=lambda column: len(set(column.head)), default=None)
+        has_clock = self._top(ranking.clock(side, None)) > 0
+
+        def is_shared(column: Column) -> bool:
+            named = column.means("session", "charging", "plug_in", "unplug")
+            if finest is None or named or (column.kind is Kind.DATE and has_clock):
+                return False
+            far = typical_value(np.abs(column.stamps.wall_s - finest.stamps.wall_s)) > DAY_S
+            return far and 2 * len(set(column.head)) <= len(set(finest.head))
+
+        return lambda column: 0 if rank(column) and is_shared(column) else rank(column)
 
     def _choose_energy(self) -> None:
         allowed = not self.given.keys() & _READINGS
@@ -206,7 +222,9 @@ def _checks(meter: Meter, energy: Column) -> bool:
 
 
 def _ambiguous(role: str, columns: Sequence[Column]) -> InputError:
-    return InputError(f"the {role} may be {' or '.join(map(str, columns))}; choose with --{role} COLUMN.")
+    are_parts = role == "energy" and all(column.means("part") for column in columns)
+    remedy = f"choose with --{role} COLUMN" + (", or add a column with their sum" if are_parts else "")
+    return InputError(f"the {role} may be {' or '.join(map(str, columns))}; {remedy}.")
 
 
 def _unnamed_date(column: Column) -> float:

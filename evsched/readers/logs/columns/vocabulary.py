@@ -23,6 +23,8 @@ _WORD_BREAK = re.compile(
     r"|(?<=[a-zA-Z])(?=[\u3000-\ud7ff])|(?<=[\u3000-\ud7ff])(?=[a-zA-Z])"  # Latin beside East Asian script.
 )
 _LETTERS = str.maketrans({"ø": "o", "Ø": "O", "æ": "ae", "Æ": "Ae", "ł": "l", "Ł": "L", "\u0131": "i"})
+_DOLLAR_KEY = re.compile(r"(^|\.)\$(?=[a-z])")  # "$id" and "start.$date" are keys in JSON.
+_OF_ENERGY = frozenset({"energy", "whole", "session", "charging", "stay", "power", "per_kwh"})
 _PER_KWH = re.compile(r"/\s*kwh", re.IGNORECASE)
 
 
@@ -33,7 +35,7 @@ def meanings(name: str) -> frozenset[str]:
     signs = unicodedata.normalize("NFKC", name[:200])
     if "%" in signs:
         found.add("share")
-    if any(unicodedata.category(sign) == "Sc" for sign in signs.lstrip("$")):  # "$id" is a key in JSON.
+    if any(unicodedata.category(sign) == "Sc" for sign in _DOLLAR_KEY.sub("", signs)):
         found.add("money")
     # In "Energy/kWh" the stroke introduces the unit, but in "Rate/kWh" it may divide by it.
     before, *after = _PER_KWH.split(signs, maxsplit=1)
@@ -45,6 +47,12 @@ def meanings(name: str) -> frozenset[str]:
 def unit_in(name: str, quantity: str) -> str | None:
     """The unit of energy, power or duration that a name states."""
     return next((unit for unit, key in _UNITS[quantity].items() if _has(name, key)), None)
+
+
+def is_plain_energy(name: str) -> bool:
+    """Whether a name says no more than "a session's energy": "Total kWh" does, and "Eco kWh" does not."""
+    words = [word for word in _words(name)[0].split() if len(word) > 2]
+    return all(meanings(word) and meanings(word) <= _OF_ENERGY for word in words)
 
 
 def is_column_name(cell: str) -> bool:

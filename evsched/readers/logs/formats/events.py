@@ -8,16 +8,18 @@ import numpy as np
 from evsched.model.errors import InputError, located
 from evsched.model.units import DAY_S, Bools, Floats, Ints
 from evsched.readers.logs.columns import ranking
-from evsched.readers.logs.columns.agreement import preference
+from evsched.readers.logs.columns.agreement import preference, typical_value
 from evsched.readers.logs.columns.content import DATED, Column, Kind, group_numbers, side_of
 from evsched.readers.logs.columns.durations import parse_clocks
 from evsched.readers.logs.columns.roles import named_column
-from evsched.readers.logs.columns.vocabulary import meanings
-from evsched.readers.logs.options import ImportOptions
+from evsched.readers.logs.columns.vocabulary import meanings, unit_in
+from evsched.readers.logs.formats.ocpp import other_samples
+from evsched.readers.logs.options import ENERGY_UNITS, ImportOptions
 from evsched.readers.logs.values.dates import read_dates
 from evsched.readers.tables.table import Table
 
 _MOST_KINDS = 40
+_MOST_PIECE_KWH = 100
 _ABSENT = -1
 
 
@@ -51,6 +53,10 @@ def as_sessions(table: Table, columns: Sequence[Column], options: ImportOptions)
     elif (ids := [key for key in ids if len(set(key.head)) <= len(key.head) / 2]) and _has_readings(columns):
         first, last = _first_and_last(table, [ids[0], *places], _instants_s(table, moment, options))
         how = f"a row is a meter reading, and a stay lasts from the first to the last of each {ids[0]}"
+    elif ids and _has_pieces(columns, ids[0]):
+        rows, following = _each_and_next(table, [ids[0], *places], _instants_s(table, moment, options))
+        how = f"a row is a piece of a stay, and lasts until the next row with its {ids[0]}"
+        return _as_pieces(table, moment, rows, following), how
     else:
         return None
     return _side_by_side(table, columns, moment, first, last), how
@@ -132,6 +138,17 @@ def _has_readings(columns: Sequence[Column]) -> bool:
     return metered and not any(ranking.duration(column) > 1 for column in columns)
 
 
+def _has_pieces(columns: Sequence[Column], key: Column) -> bool:
+    """Whether a session has many rows, each with no length of time and an energy too small for a reading."""
+    many = key.means("session", "charging") and 3 * len(set(key.head)) <= len(key.head)
+    sizes_kwh = (
+        typical_value(column.numbers) * ENERGY_UNITS[unit_in(column.name, "energy") or "kWh"]
+        for column in filter(ranking.energy, columns)
+    )
+    small = 0 < max(sizes_kwh, default=0) < _MOST_PIECE_KWH
+    return many and small and not any(map(ranking.duration, columns))
+
+
 def _instants_s(table: Table, moment: Sequence[Column], options: ImportOptions) -> Floats:
     (dates,) = read_dates(table, moment[:1], options.date_order)
     if len(moment) == 1:
@@ -140,12 +157,23 @@ def _instants_s(table: Table, moment: Sequence[Column], options: ImportOptions) 
 
 
 def _first_and_last(table: Table, keys: Sequence[Column], time_s: Floats) -> tuple[Ints, Ints]:
-    """The first and last row of each session. Readings between sessions have no id, and are left out."""
-    rows = np.flatnonzero((table.columns[keys[0].position] != "") & ~np.isnan(time_s))
+    """The first and last row of each session."""
+    rows, begins = _by_session(table, keys, time_s)
+    return rows[begins], rows[np.roll(begins, -1)]
+
+
+def _each_and_next(table: Table, keys: Sequence[Column], time_s: Floats) -> tuple[Ints, Ints]:
+    """Each row, and the next of its session. The last is its own next."""
+    rows, begins = _by_session(table, keys, time_s)
+    return rows, np.where(np.roll(begins, -1), rows, np.roll(rows, -1))
+
+
+def _by_session(table: Table, keys: Sequence[Column], time_s: Floats) -> tuple[Ints, Bools]:
+    """The rows in order, and which begin a session. Those between sessions have no id, and are left out."""
+    rows = np.flatnonzero((table.columns[keys[0].position] != "") & ~np.isnan(time_s) & ~other_samples(table))
     groups = group_numbers([table.columns[key.position][rows] for key in keys], len(rows))
     order = np.lexsort((time_s[rows], groups))
-    begins = np.diff(groups[order], prepend=-1) != 0
-    return rows[order][begins], rows[order][np.roll(begins, -1)]
+    return rows[order], np.diff(groups[order], prepend=-1) != 0
 
 
 def _pairs(
@@ -178,6 +206,19 @@ def _links(table: Table, key: Column, events: _Events) -> bool:
     known = set(starts) - {""}
     filled = max(starts.count("") / len(starts), stops.count("") / len(stops)) < 0.1
     return filled and sum(cell in known for cell in stops) >= len(stops) / 2
+
+
+def _as_pieces(table: Table, moment: Sequence[Column], rows: Ints, following: Ints) -> Table:
+    """These rows with their own time as "Start …", and that of the rows that follow them as "Stop …"."""
+    timed = {column.position for column in moment}
+    header = [f"Start {name}" if position in timed else name for position, name in enumerate(table.header)]
+    return replace(
+        table,
+        header=header + [f"Stop {column.name}" for column in moment],
+        columns=[cells[rows] for cells in table.columns]
+        + [table.columns[c.position][following] for c in moment],
+        lines=table.lines[rows],
+    )
 
 
 def _side_by_side(

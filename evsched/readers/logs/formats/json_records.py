@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 from evsched.model.errors import Caution
 from evsched.readers.logs.columns.vocabulary import meanings
@@ -36,6 +36,19 @@ def read_records(text: str, source: str) -> Iterator[tuple[int, Record]]:
         raise invalid_json(error, source) from None
 
 
+def object_or_empty(value: Any) -> Record:
+    return value if isinstance(value, dict) else {}
+
+
+def objects_in(value: Any) -> list[Record]:
+    """The objects in a list; none if the value is no list."""
+    return [member for member in value if isinstance(member, dict)] if isinstance(value, list) else []
+
+
+def is_number(value: Any) -> TypeGuard[float]:
+    return isinstance(value, int | float) and abs(value) < 1e15
+
+
 class _Scanner:
     def __init__(self, text: str) -> None:
         self.text, self.at = text, 0
@@ -59,6 +72,8 @@ class _Scanner:
             for key in self._keys():
                 if key in wanted and self.peek() in ("[", "{"):
                     yield from self.records()
+                elif _is_envelope_key(key) and self.peek() == "[":  # A second list, as of past sessions.
+                    yield from (found for found in self._list() if _is_session(found[1]))
                 else:
                     self._value()
         else:
@@ -145,7 +160,7 @@ def _holders(fields: Record, *, alone: bool = False) -> list[str]:
         key: next(_objects(value), None) for key, value in fields.items() if isinstance(value, list | dict)
     }
     lists = [key for key in inner if inner[key] is not None]
-    sessions = [key for key in lists if _reads_like_session(tuple(inner[key] or ()))]
+    sessions = [key for key in lists if _is_session(inner[key] or {})]
     if sessions or is_session:
         return sessions
     by_id = [
@@ -164,9 +179,14 @@ def _objects(value: Any) -> Iterator[Record]:
         for member in value.values():
             yield from _objects(member)
     elif isinstance(value, list) and value and isinstance(value[0], dict):
-        if not _reads_like_session(tuple(value[0])):
-            yield from (inner for inner in _objects(value[0]) if _reads_like_session(tuple(inner)))
+        if not _is_session(value[0]):
+            yield from filter(_is_session, _objects(value[0]))
         yield value[0]
+
+
+def _is_session(record: Record) -> bool:
+    """Whether it reads like a session, or wraps one, as the "node" of GraphQL does."""
+    return any(_reads_like_session(tuple(object_or_empty(part))) for part in (record, *record.values()))
 
 
 @lru_cache(maxsize=256)

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from evsched.model.units import Bools
 from evsched.readers.logs.columns.content import DATED, Column, group_numbers, rough_stamps
-from evsched.readers.logs.formats.json_records import Record
+from evsched.readers.logs.formats.json_records import Record, is_number, object_or_empty, objects_in
 from evsched.readers.tables.table import Table, Texts
 
 _START, _END = "start_date_time (UTC)", "end_date_time (UTC)"
@@ -24,14 +24,14 @@ def is_cdr(record: Record) -> bool:
 
 def cdr_fields(cdr: Record) -> Record:
     """What matters of a CDR, under names that state the units which the standard prescribes."""
-    location = _object(cdr.get("cdr_location") or cdr.get("location"))
+    location = object_or_empty(cdr.get("cdr_location") or cdr.get("location"))
     hours, parked = cdr.get("total_time"), cdr.get("total_parking_time")
     return {
         "id": cdr.get("id"),
         _START: _after_reservation(cdr) or cdr.get("start_date_time"),
         _END: cdr.get("end_date_time", cdr.get("stop_date_time")),  # The latter up to OCPI 2.1.1.
         "total_energy (kWh)": cdr.get("total_energy"),
-        "charging time (h)": hours - parked if _is_number(hours) and _is_number(parked) else None,
+        "charging time (h)": hours - parked if is_number(hours) and is_number(parked) else None,
         "MAX_POWER (kW)": _max_power_kw(cdr),
         "evse_id": location.get("evse_id"),
         "evse_uid": location.get("evse_uid"),
@@ -92,32 +92,20 @@ def _upper(table: Table, name: str) -> Texts:
 
 def _after_reservation(record: Record) -> Any:
     """When the car came, if the record begins with a reservation."""
-    periods = [_object(period) for period in _list(record.get("charging_periods"))]
+    periods = objects_in(record.get("charging_periods"))
     used = [period for period in periods if not any(_volumes(period, "RESERVATION_TIME"))]
     return used[0].get("start_date_time") if used and used[0] is not periods[0] else None
 
 
 def _max_power_kw(record: Record) -> float | None:
-    periods = map(_object, _list(record.get("charging_periods")))
+    periods = objects_in(record.get("charging_periods"))
     return max((kw for period in periods for kw in _volumes(period, "MAX_POWER")), default=None)
 
 
 def _volumes(period: Record, kind: str) -> list[float]:
-    dimensions = map(_object, _list(period.get("dimensions")))
+    dimensions = objects_in(period.get("dimensions"))
     return [
         entry["volume"]
         for entry in dimensions
-        if entry.get("type") == kind and _is_number(entry.get("volume"))
+        if entry.get("type") == kind and is_number(entry.get("volume"))
     ]
-
-
-def _object(value: Any) -> Record:
-    return value if isinstance(value, dict) else {}
-
-
-def _list(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else []
-
-
-def _is_number(value: Any) -> TypeGuard[float]:
-    return isinstance(value, int | float) and abs(value) < 1e15

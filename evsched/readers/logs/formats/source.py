@@ -11,10 +11,11 @@ from evsched.readers.logs.columns.vocabulary import is_column_name
 from evsched.readers.logs.formats.alfen import alfen_table, is_alfen
 from evsched.readers.logs.formats.json_records import Record, read_records
 from evsched.readers.logs.formats.ocpi import cdr_fields, is_cdr, period_fields
+from evsched.readers.logs.formats.ocpp import meter_wh
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.tables.numbers import number_text
 from evsched.readers.tables.table import Table, build_table
-from evsched.readers.tables.table_files import Layout, is_json, open_file, parse_table, read_table
+from evsched.readers.tables.table_files import Layout, find_table, is_json, open_file, read_table
 from evsched.readers.tables.text import decode
 
 # The fields of these first records become the columns.
@@ -36,7 +37,7 @@ def read_source(path: Path | str | pd.DataFrame, options: ImportOptions) -> tupl
         return _json_table(text, source)
     if is_alfen(content[:_PEEK_BYTES].replace(b"\0", b"").decode(errors="ignore")):
         return alfen_table(decode(content, source, options.encoding), source), "an Alfen transaction log"
-    table = parse_table(content, source, is_column_name, layout)
+    table = find_table(content, source, is_column_name, layout)
     header = f"the header on line {table.header_line}" if table.header_line else "no header"
     if table.separator is None and table.sheet is None:
         return table, "Parquet"
@@ -68,6 +69,8 @@ def _flattened(record: Record) -> Record:
     fields = record if is_flat else dict(_leaves(record, ""))
     if "userInputs" in record:
         return fields | _first_statement(record["userInputs"])
+    if "meterValue" in record:
+        return fields | {"meter (Wh)": meter_wh(record)}
     return fields | period_fields(record) if "charging_periods" in record else fields
 
 

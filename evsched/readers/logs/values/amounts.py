@@ -30,11 +30,15 @@ def read_amounts(log: Log, role: str, quantity: str) -> tuple[Floats, str | None
     """A column of "energy" or "power", and its unit if the user, the cells or the column's name state it."""
     units = ENERGY_UNITS if quantity == "energy" else POWER_UNITS
     given = log.options.energy_unit if quantity == "energy" else log.options.power_unit
+    column = log.roles[role]
+    texts = log.table.columns[column.position]
+    if column.units is not None:
+        texts = np.where(texts == "", texts, texts + log.table.columns[column.units])
     # A long column repeats its cells, so each distinct one is read once.
-    rows, distinct = pd.factorize(log.table.columns[log.roles[role].position].astype(object))
-    column, cells = log.roles[role], distinct.tolist()
+    rows, distinct = pd.factorize(texts.astype(object))
+    cells = distinct.tolist()
     unit, scales = given or unit_in(column.name, quantity), np.ones(len(cells))
-    if any(map(UNIT_IN_CELL.search, column.sample)):
+    if column.units is not None or any(map(UNIT_IN_CELL.search, column.sample)):
         spelled = {name.casefold(): name for name in units}
         marks = [spelled.get(mark[1].casefold()) if (mark := UNIT_IN_CELL.search(c)) else None for c in cells]
         unit = given or next(filter(None, marks), unit)

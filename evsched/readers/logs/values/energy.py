@@ -6,7 +6,7 @@ import pandas as pd
 from evsched.model.errors import InputError
 from evsched.model.units import HOUR_S, Bools, Floats
 from evsched.readers.logs.columns.agreement import Rounded, typical_value
-from evsched.readers.logs.columns.energy import TYPICAL_KWH_BELOW
+from evsched.readers.logs.columns.energy import TYPICAL_KWH_BELOW, rival
 from evsched.readers.logs.columns.vocabulary import unit_in
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import ENERGY_UNITS
@@ -53,6 +53,8 @@ def _read_column_kwh(log: Log, times: Times) -> Floats:
     if "energy" not in log.options.columns:
         if not column.means("energy") and "meter-start" not in log.roles:
             log.warn(f"no column is named as the energy, so {column} is taken for it. --energy confirms it.")
+        elif "meter-start" not in log.roles and (other := rival(column, log.columns)):
+            log.warn(f"{column} is taken for the session's energy, and not {other}. --energy confirms it.")
         if column.means("meter") and _only_rises(log, times, values):
             raise InputError(
                 f"{log.table.source}: {column} only rises, as a meter's reading does, and no column has "
@@ -84,14 +86,25 @@ def _read_meter_kwh(log: Log, times: Times, energy_kwh: Floats | None) -> tuple[
 
 
 def _settled_unit(log: Log, role: str, stated: str | None, energy: Floats, times: Times) -> str:
-    typical, typical_rate = (
-        typical_value(energy),
-        typical_value(energy / np.maximum(times.stay_s, 1) * HOUR_S),
-    )
-    likely = "Wh" if typical > TYPICAL_KWH_BELOW or typical_rate > TYPICAL_KW_BELOW else "kWh"
+    typical = typical_value(energy)
+    likely = "Wh" if typical > TYPICAL_KWH_BELOW or _typical_rate(energy, times) > TYPICAL_KW_BELOW else "kWh"
     if not log.options.energy_unit:
         explain_unit(log, role, stated, likely, typical, "--energy-unit")
+        if stated is None and likely == "kWh" and typical > _LARGE_KWH:
+            log.warn(
+                f"{log.roles[role]} has no unit and is taken to be in kWh, so a typical car takes "
+                f"{typical:g} kWh. If it is in Wh, give --energy-unit Wh."
+            )
     return stated or likely
+
+
+def _typical_rate(energy: Floats, times: Times) -> float:
+    """The energy per hour. Where rows are pieces with a running total, that is the rise from row to row."""
+    steps, follows = np.diff(energy, prepend=0), times.arrival_s == np.roll(times.departure_s, 1)
+    if follows.mean() > 0.5 and (steps[follows] >= 0).all() and (steps[follows] > 0).mean() > 0.1:
+        energy = np.where(follows, steps, energy)
+    lasting = times.stay_s > 0
+    return typical_value(energy[lasting] / times.stay_s[lasting] * HOUR_S)
 
 
 def _reject_unread_meters(log: Log, times: Times, start: Floats, end: Floats, energy_kwh: Floats) -> None:

@@ -1,10 +1,11 @@
 """A log's columns of durations, in seconds."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from evsched.model.units import Floats
+from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.readers.logs.columns.agreement import typical_value
 from evsched.readers.logs.columns.content import Kind
 from evsched.readers.logs.columns.durations import parse_durations
@@ -15,6 +16,7 @@ from evsched.readers.tables.numbers import parse_numbers
 
 # The typical stay lies between a quarter of an hour and 16 hours, which tells its unit.
 _TYPICAL_STAY_BELOW = {"h": 16, "min": 1000, "s": 3e5, "ms": 3e8, "us": 3e11}
+_ORDINARY_STAY_S = (HOUR_S / 4, DAY_S)
 _MINUTES_AND_SECONDS = re.compile(r"(?<!h.)mm.ss", re.IGNORECASE)
 
 
@@ -46,8 +48,11 @@ def _seconds(
     column, cells = log.roles[role], log.cells(role)
     if column.kind is not Kind.NUMBER:
         seconds = parse_durations(cells)
-        if log.options.duration_unit == "min" or _MINUTES_AND_SECONDS.search(column.name):
+        in_minutes = log.options.duration_unit == "min" or _MINUTES_AND_SECONDS.search(column.name)
+        if in_minutes or _drops_hours(column.sample):
             seconds[[cell.count(":") == 1 for cell in cells]] /= 60
+        elif unit is None and role == "duration" and all(cell.count(":") == 1 for cell in column.sample):
+            _warn_if_either(log, typical_value(seconds) / 60, "h", {"h": 60.0, "min": 1.0})
         return seconds, unit
     decimal = log.options.decimal or log.table.decimal_mark(cells)
     values = parse_numbers(cells, decimal) if decimal else parse_numbers([c.replace(",", ".") for c in cells])
@@ -58,7 +63,28 @@ def _seconds(
             log.warn(f"{column} is longer than the stays in any unit, so it is ignored.")
             return np.full(len(values), np.nan), None
         log.assume(f"{column} is in {unit}, going by a typical value of {typical:g}", "--duration-unit")
+        if role == "duration":
+            _warn_if_either(log, typical, unit, DURATION_UNITS)
     return values * DURATION_UNITS[unit], unit
+
+
+def _drops_hours(cells: Sequence[str]) -> bool:
+    """Whether 45:10 stands beside 1:05:10. A spreadsheet's 8:30 beside 26:30:00 is another matter."""
+    short_s, full_s = (parse_durations([c for c in cells if c.count(":") == colons]) for colons in (1, 2))
+    if not len(short_s) or not len(full_s):
+        return False
+    return bool(HOUR_S <= full_s.min() < DAY_S and full_s.max() < short_s.max() < 60 * HOUR_S)
+
+
+def _warn_if_either(log: Log, typical: float, unit: str, units: Mapping[str, float]) -> None:
+    """Warn if another unit makes an ordinary stay as well, as 20 does in minutes and in hours."""
+    for other, seconds in units.items():
+        if other != unit and _ORDINARY_STAY_S[0] <= typical * seconds <= _ORDINARY_STAY_S[1]:
+            log.warn(
+                f"{log.roles['duration']} has no unit and is taken to be in {unit}, so a typical stay lasts "
+                f"{typical * units[unit] / 60:,.0f} minutes. If it is in {other}, give "
+                f"--duration-unit {other}."
+            )
 
 
 def _named_unit(log: Log, role: str) -> str | None:

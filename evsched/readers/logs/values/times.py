@@ -1,14 +1,15 @@
 """When each car came and went, as instants, and the time zone of the site."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from evsched.model.units import DAY_S, Floats
+from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.readers.logs.columns import ranking
-from evsched.readers.logs.columns.content import DATED, Kind, rough_stamps
+from evsched.readers.logs.columns.agreement import alike
+from evsched.readers.logs.columns.content import DATED, Column, Kind, rough_stamps
 from evsched.readers.logs.columns.durations import parse_clocks
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.values.dates import read_dates, repair_swapped_dates
@@ -61,6 +62,7 @@ def read_times(log: Log) -> Times:
     departure_s = _departure_s(log, arrival_s, stamps.get("departure"), clock_zone)
     _warn_if_end_of_charging(log)
     _warn_of_later_time(log, arrival.wall_s + departure_s - arrival_s)
+    _warn_of_later_end(log)
     charging_s = np.full(len(arrival_s), np.nan)
     if log.roles.keys() & {"charge-duration", "idle-duration"}:
         charging_s = read_charging_s(log, departure_s - arrival_s)
@@ -69,6 +71,8 @@ def read_times(log: Log) -> Times:
     stated_s = None
     if "stated" in stamps:
         stated_s = stamps["stated"].utc_s(clock_zone)
+    elif "stated" in log.roles and _is_time_of_day(log.roles["stated"]):
+        stated_s = _stated_time_of_day_s(log, arrival, arrival_s, clock_zone)
     elif "stated" in log.roles:
         stated_s = arrival_s + read_seconds(log, "stated")
     return Times(arrival_s, departure_s, charging_s, zone, stated_s)
@@ -89,10 +93,10 @@ def read_due_s(log: Log, times: Times) -> Floats:
             )
         return times.departure_s
     stay_s = times.stated_s - times.arrival_s
-    stated = (stay_s >= 0) & (stay_s < _LONGEST_STATED_S)
+    stated = (stay_s > 0) & (stay_s < _LONGEST_STATED_S)
     if (unstated := log.rejects.usable & ~stated).any():
         log.warn(
-            f"{log.roles['stated']} is empty, before the arrival or far after it in "
+            f"{log.roles['stated']} is empty, not after the arrival or far after it in "
             f"{log.name_rows(unstated)}; there the real departure is taken as the stated one."
         )
     return np.where(stated, times.stated_s, times.departure_s)
@@ -133,8 +137,6 @@ def _read_stamps(log: Log) -> dict[str, Timestamps]:
             stamps[role] = _at_time_of_day(log, stamps[role], f"{role}-time")
     if "departure" not in stamps and "departure-time" in log.roles:
         stamps["departure"] = _departure_without_date(log, stamps["arrival"])
-    if stated and stated.kind is Kind.CLOCK and not stated.means("duration", "stay"):
-        stamps["stated"] = _next_time_of_day(log, stamps["arrival"], "stated")
     if not log.options.written_in:
         for role, stamp in stamps.items():
             _add_offsets(log, role, stamp)
@@ -155,6 +157,20 @@ def _next_time_of_day(log: Log, arrival: Timestamps, role: str) -> Timestamps:
     stamps = _at_time_of_day(log, arrival, role)
     stamps.wall_s[stamps.wall_s < arrival.wall_s] += DAY_S
     return stamps
+
+
+def _is_time_of_day(column: Column) -> bool:
+    """7:30 is one unless the name says otherwise, and 7h 30m is not."""
+    lasting = column.means("duration", "stay") or np.isnan(parse_clocks(column.sample)[0]).mean() > 0.5
+    return column.kind is Kind.CLOCK and not lasting
+
+
+def _stated_time_of_day_s(log: Log, arrival: Timestamps, arrival_s: Floats, zone: ZoneInfo | None) -> Floats:
+    """Drivers go by the site's clock, also in a log that is in UTC."""
+    if log.roles["stated"].means("utc"):
+        zone = find_zone("UTC")
+    wall_s = arrival_s + offsets_at(arrival_s, zone) if zone else arrival_s
+    return _next_time_of_day(log, replace(arrival, wall_s=wall_s), "stated").utc_s(zone)
 
 
 def _departure_without_date(log: Log, arrival: Timestamps) -> Timestamps:
@@ -209,6 +225,24 @@ def _warn_of_later_time(log: Log, departure_wall_s: Floats) -> None:
                 log.warn(
                     f"{column} is later than the end of {log.roles['duration']}. If that is when cars were "
                     f"unplugged, give --departure {column}."
+                )
+
+
+def _warn_of_later_end(log: Log) -> None:
+    """No car leaves before its session ends, so such a departure is probably only a planned one."""
+    departure = log.roles.get("departure")
+    if departure is None or departure.kind is not Kind.TIMESTAMP or "departure" in log.options.columns:
+        return
+    for column in log.columns:
+        is_end = ranking.moment("end")(column) > ranking.CHARGING_ONLY and not column.means(
+            "interval", "created"
+        )
+        if is_end and column.is_absolute == departure.is_absolute and not alike(column, departure):
+            later_s = column.stamps.utc_s() - departure.stamps.utc_s()
+            if np.mean((later_s > HOUR_S / 2) & (later_s < DAY_S)) > 0.2:
+                log.warn(
+                    f"{column} is often later than {departure}, which is taken for the departure. If that is "
+                    f"only what drivers stated, give --stated {departure}."
                 )
 
 
