@@ -17,6 +17,7 @@ from evsched.readers.series.files.times import Times, find_times, with_days_in_o
 from evsched.readers.series.instants import Clock, Zoning
 from evsched.readers.series.quantities import LOAD, SUN, Hints, Quantity, is_energy, unit_in
 from evsched.readers.series.steps import Steps
+from evsched.readers.series.vocabulary import COUNTER, mentions
 from evsched.readers.tables.table import Table
 from evsched.readers.tables.timestamps import Timestamps
 from evsched.readers.tables.zones import offsets_at
@@ -101,7 +102,10 @@ def read_dated(
     on_change = stamps == "start" and quantity is not SUN and not steps.is_regular(parts[0], step_s)
     form: Form = "changes" if on_change or facts.service == "Home Assistant" else "steps"
     if is_energy(hints.unit or channels[0].name) and quantity in (SUN, LOAD):
-        meter = steps.count_up(parts, sun=quantity is SUN) if hints.meter is None else hints.meter
+        named = mentions(channels[0].name, COUNTER)
+        meter = (
+            steps.count_up(parts, sun=quantity is SUN, named=named) if hints.meter is None else hints.meter
+        )
         form = "meter" if meter else "energy"
     if step_s > MAX_STEP_S and (quantity is SUN or form in ("energy", "meter")):
         raise InputError(

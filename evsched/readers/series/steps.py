@@ -103,9 +103,12 @@ def until_changed(steps: Steps, step_s: float) -> Steps:
     return replace(steps, length_s=np.append(distances, last_s))
 
 
-def count_up(parts: list[Steps], *, sun: bool) -> bool:
-    """Whether these are meters' readings, and not each step's energy. One tariff's meter may stand still."""
-    return any(_counts_up(part, sun) for part in parts)
+def count_up(parts: list[Steps], *, sun: bool, named: bool) -> bool:
+    """Whether these are meters' readings, and not each step's energy. One tariff's meter may stand still.
+
+    What is `named` like a meter needs fewer rises to show it.
+    """
+    return any(_counts_up(part, sun, named) for part in parts)
 
 
 def false_readings(steps: Steps) -> Bools:
@@ -164,7 +167,7 @@ def _true_readings(steps: Steps) -> Steps:
     return replace(steps, value=np.abs(steps.value)) if steps.value.max() <= 0 else steps
 
 
-def _counts_up(steps: Steps, sun: bool) -> bool:
+def _counts_up(steps: Steps, sun: bool, named: bool) -> bool:
     """A meter falls only when it is reset, at most once a day."""
     steps = _true_readings(steps)
     rises, days = np.diff(steps.value), (steps.time_s[-1] - steps.time_s[0]) / DAY_S
@@ -179,5 +182,4 @@ def _counts_up(steps: Steps, sun: bool) -> bool:
     quarter = len(rises) // 4 + 1
     if (~resets).sum() > 1 and np.median(steps.value[-quarter:]) <= steps.value[:quarter].max():
         return False
-    huge = ups >= 3 and bool(steps.value[0] > 1000 * rises.max())
-    return huge or (large and 4 * ups >= len(rises)) or (ups >= 12 and (bool(resets.all()) or large))
+    return (large and (named or 4 * ups >= len(rises))) or (ups >= 12 and (bool(resets.all()) or large))

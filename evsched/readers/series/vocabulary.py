@@ -16,7 +16,7 @@ _CAMEL_CASE = re.compile(r"(?<=[a-z])(?=kW)|(?<=[a-z]{3})(?<![kK]ilo)(?=[A-Z])")
 # Spellings whose signs or script would be lost among the words. Meters call their import +A or A+.
 _RESPELLED = {
     r"(?<!\w)(\+[AP]|[AP]\+)(?!\w)": " import ",
-    r"(?<!\w)(-[AP]|[AP]-)(?!\w)": " export ",
+    r"(?<!\w)(-[AP](?!\w)|[AP]-(?= ?($|[^\w\s]|[kM]?Wh?\b)))": " export ",
     r"(?i)(?<=w)h ?/ ?h\b": "",
     "千瓦[时時]": " kwh ",
     "兆瓦[时時]": " mwh ",
@@ -96,7 +96,7 @@ IMPORT = _stems("""
 EXPORT = _stems("""
     export inject inyec injec feed_in feedin to_grid return received einspeis _lieferung ruckliefer
     teruglever immess immissi vertid excedent surplus uberschuss oddan inmatning innmating eksport _2_8_
-    _2_29_ _as_kwh_ _sell verkauf 売電 逆潮流 上网 反向 역송
+    _2_29_ _as_kwh_ _sell_ verkauf 売電 逆潮流 上网 反向 역송
 """)
 GRID = _stems("_grid _net _mains reseau _rete_ 電網 电网")
 OWN_USE = _stems("self_cons selfcons eigenverbr direktverbr autocons zelfverbr 自家消費 自用")
@@ -104,8 +104,8 @@ BATTERY = _stems("batter bateri speicher _accu_ _akku 蓄電 电池 储能 배�
 CHARGERS = _stems("wallbox charger _ev_ laadpaal ladestation")
 # A part of the site, or not quite its active power.
 LESSER = _stems("""
-    _heat warme warmte heizung chauffage hvac lighting beleucht _water_ wasser _kva_ _va_ apparent scheinl
-    w_kwp_ wh_kwp_
+    _heat_ heating heatpump warme warmte heizung chauffage hvac lighting beleucht _water_ wasser _kva_ _va_
+    apparent scheinl w_kwp_ wh_kwp_
 """)
 TOTAL = _stems("total totaal gesamt _sum_ _summe 合計 合计 합계")
 VALUE = _stems("_value _valeur _valor _wert_ messwert _waarde _wartosc _volum")

@@ -109,8 +109,14 @@ LOADS = {
     "+A beside -A": each("Datum;-A [kW];+A [kW]", lambda s: f"{s.start};{comma(s.kwh + 1)};{comma(s.kw)}"),
     "kWh/h": each("Tid;Effekt (kWh/h)", lambda s: f"{s.start};{comma(s.kw)}"),
     "ten thousand kW": each("时间,负荷(万千瓦)", lambda s: f"{s.start},{s.kw / 1e4:.6f}"),
-    "maximum demand": each("time,Usage (kWh),Demand (kW)", lambda s: f"{s.start},{s.kwh:.3f},{s.kw + 3:.2f}"),
-    "a sub-meter": each("time,Shop load (kW),Total (kW)", lambda s: f"{s.start},{s.kw / 3:.2f},{s.kw:.2f}"),
+    "mean demand": each("time,Usage (kWh),Demand (kW)", lambda s: f"{s.start},{s.kwh:.3f},{s.kw:.2f}"),
+    "a total with the chargers": each(
+        "time,Block A- load (kW),Chargers (kW),Total (kW)",
+        lambda s: f"{s.start},{s.kw:.2f},20,{s.kw + 20:.2f}",
+    ),
+    "made at a time in UTC": each(
+        "Export time in UTC: 2025-01-01\ntime,kW", lambda s: f"{s.start:%F %R},{s.kw:.2f}"
+    ),
     "heat and gas": each(
         "Zeit;Gasverbrauch (kWh);Wärmeverbrauch (kWh);Strom (kWh)", lambda s: f"{s.start};9;8;{comma(s.kwh)}"
     ),
@@ -468,6 +474,20 @@ def test_where_a_net_meter_feeds_in_the_load_is_0(tmp_path):
     assert "feeds in, 12 kWh in all" in got.said
 
 
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("time,Usage (kWh),Demand (kW)", "may each be the load"),
+        ("time,Shop load (kW),Total (kW)", "may each be the load"),
+        ("Load profile (kWh)\ntime,Power,Temperature", "in which unit"),
+    ],
+)
+def test_a_load_that_the_rest_of_the_file_contradicts_is_refused(tmp_path, header, message):
+    content = lines(header, lambda s: f"{s.start},{s.kw:.2f},{1.5 * s.kw:.2f}", made_up(MONDAY))
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, content, cars_on(MONDAY))
+
+
 def test_a_status_tells_a_gap_from_a_zero(tmp_path):
     cells = ["4,Read", "0,Missing", ",No consumption", "0,Read", "5,Missing"]
     rows = [f"2024-06-03 0{hour}:00,{cell}" for hour, cell in enumerate(cells)]
@@ -487,7 +507,8 @@ def test_a_status_tells_a_gap_from_a_zero(tmp_path):
 )
 def test_meters_are_told_from_each_step_s_energy(tmp_path, cell, total):
     rows = [f"{s.start},{cell(n):.4f}" for n, s in enumerate(made_up(MONDAY))]
-    assert f"total {total:g} kWh" in read(tmp_path, "\n".join(["time,kWh", *rows]), cars_on(MONDAY)).account
+    got = read(tmp_path, "\n".join(["time,Reading (kWh)", *rows]), cars_on(MONDAY))
+    assert f"total {total:g} kWh" in got.account
 
 
 def test_ends_in_utc_are_recognised_by_the_cars_midnight(tmp_path):

@@ -40,8 +40,11 @@ def choose(
     best = [one for one, rank in zip(fitting, ranks, strict=True) if rank == highest]
     if quantity is SUN and not any(one.has_numbers for one in best) and (sunlight := _irradiance(numeric)):
         return sunlight
-    if chosen := _among_equals(best, quantity, wall_s):
-        return _whole_load(chosen, fitting, wall_s) if quantity is LOAD else chosen
+    chosen = _among_equals(best, quantity, wall_s)
+    if quantity is LOAD and len(chosen) == 1 and (doubts := _doubts(chosen[0], channels, wall_s)):
+        best = chosen + doubts
+    elif chosen:
+        return chosen
     listed = _listed(best or numeric or channels)
     cause = (
         f"{listed} may each be the {quantity.name}" if best else f"no column has {quantity.name} ({listed})"
@@ -154,24 +157,27 @@ def _among_equals(best: list[Channel], quantity: Quantity, wall_s: Floats) -> li
     return []
 
 
-def _whole_load(chosen: list[Channel], fitting: list[Channel], wall_s: Floats) -> list[Channel]:
-    """The chosen series, unless another shows that it is only a part of the site, or each step's maximum."""
-    first = chosen[0]
+def _doubts(chosen: Channel, channels: list[Channel], wall_s: Floats) -> list[Channel]:
+    """Series that show that this load may be only a part of the site, or each step's maximum."""
     others = [
         one
-        for one in fitting
-        if one not in chosen and one.has_numbers and unit_in(one.name, LOAD) and _rank(one.name, LOAD)[1]
+        for one in channels
+        if one is not chosen
+        and one.has_numbers
+        and unit_in(one.name, LOAD)
+        and _may_be(one.name, LOAD, alone=False)
+        and not mentions(one.name, LOAD.rival + v.LESSER)
     ]
-    if len(chosen) > 1 or not others or not unit_in(first.name, LOAD) or _rank(first.name, LOAD)[0]:
-        return chosen
-    own_kw = _mean_kw(first, wall_s)
-    for other in others:
-        beside_power = is_energy(other.name) and not is_energy(first.name)
-        if mentions(other.name, v.TOTAL + v.IMPORT) and _mean_kw(other, wall_s) > 1.2 * own_kw:
-            return [other]
-        if beside_power and mentions(first.name, ("demand",)) and _mean_kw(other, wall_s) < 0.97 * own_kw:
-            return [other]
-    return chosen
+    if not others or not unit_in(chosen.name, LOAD) or v.is_one_of(chosen.name, LOAD.own_names):
+        return []
+    # Chargers or a battery explain why a site draws more than its building.
+    explained = any(mentions(one.name, v.CHARGERS + v.BATTERY) for one in channels)
+    wholes = [one for one in others if mentions(one.name, v.TOTAL + v.IMPORT) and not explained]
+    is_demand = mentions(chosen.name, ("demand",)) and not is_energy(chosen.name)
+    energies = [one for one in others if is_demand and is_energy(one.name)]
+    own_kw = _mean_kw(chosen, wall_s)
+    larger = [one for one in wholes if _mean_kw(one, wall_s) > 1.2 * own_kw]
+    return larger + [one for one in energies if _mean_kw(one, wall_s) < 0.97 * own_kw]
 
 
 def _mean_kw(channel: Channel, wall_s: Floats) -> float:

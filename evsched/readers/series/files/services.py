@@ -9,7 +9,7 @@ from evsched.readers.series import vocabulary as v
 from evsched.readers.series.files.json_tables import json_table, with_units
 from evsched.readers.series.files.nem12 import is_nem12, nem12_table
 from evsched.readers.series.files.times import holds_stamps
-from evsched.readers.series.quantities import LOAD, is_column_name, unit_in
+from evsched.readers.series.quantities import LOAD, is_column_name, is_energy, unit_in
 from evsched.readers.tables.json_files import parse_json
 from evsched.readers.tables.numbers import decimal_mark, parse_number
 from evsched.readers.tables.table import Table, name_key
@@ -20,7 +20,7 @@ from evsched.readers.tables.zones import named_zone
 MAX_BYTES = 100_000_000
 
 _NUMBER = re.compile(r"-?\d[\d.,]*")
-_TIMES_IN_UTC = re.compile(r"(?i:time|zeit|tijd|heure|hora)\w* (?:\w+ ){0,3}?(?:in|en) (UTC)\b(?! ?[-+])")
+_TIMES_IN_UTC = re.compile(r"(?i:time|zeit|tijd|heure|hora)\w* (?:\w+ ){0,3}?(?:in|en) (UTC)\b\D*$")
 # "Prices in EUR/MWh" and "Load profile (kW)", but not "Contract: 250 kW".
 _UNIT_IN_TITLE = re.compile(r"(?:\b[ie]n |[(\[\uff08])([^\s\d()\[\]\uff09]+)[)\]\uff09]?$")
 # PVGIS's databases that hold what a satellite saw at one instant.
@@ -67,13 +67,12 @@ def find_facts(table: Table) -> Facts:
     zone = re.search(r"([A-Za-z]+/[\w/+-]+|\b(?:UTC|GMT)$)", _after(lines, r"time.?zone\b|zeitzone|tijdzone"))
     titles = [line.strip() for cells in table.preamble if not any(cells[1:]) for line in cells[:1]]
     zone = zone or next(filter(None, map(_TIMES_IN_UTC.search, titles)), None)
-    units = [unit for title in titles for unit in _UNIT_IN_TITLE.findall(title) if unit_in(unit, LOAD)]
     facts = Facts(
         peak_kw=_number(_after(lines, "nominal power|dc system size|peak_power|system_capacity"), table),
         longitude=longitude if longitude is not None and abs(longitude) <= 180 else None,
         zone=named_zone(zone[1]) if zone else None,
         unit=_after(lines, rf"(?:{'|'.join(v.UNIT_COLUMNS)})\b(?!.* in )")[:40]
-        or (units[0] if len(units) == 1 else ""),
+        or _unit_in_titles(titles, table),
     )
     if table.find("time") is not None and table.find("H_sun", "G(i)", "Gb(i)") is not None:
         satellite = bool(_SATELLITES.search(_after(lines, "radiation.d")))
@@ -86,6 +85,14 @@ def find_facts(table: Table) -> Facts:
     if table.find("last_changed", "last_updated") is not None and table.find("state") is not None:
         return facts._replace(service="Home Assistant")
     return facts
+
+
+def _unit_in_titles(titles: list[str], table: Table) -> str:
+    """The one unit that the titles give, unless it is one of energy and a column says that it is power."""
+    units = [unit for title in titles for unit in _UNIT_IN_TITLE.findall(title) if unit_in(unit, LOAD)]
+    if len(units) != 1 or (is_energy(units[0]) and v.mentions(" ".join(table.header), v.POWER)):
+        return ""
+    return str(units[0])
 
 
 def _later_header(table: Table) -> int | None:
