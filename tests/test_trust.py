@@ -100,6 +100,7 @@ def test_a_run_without_a_measured_car_has_no_delay_even_if_stored_with_one(monke
     given = {"sessions": "cars.csv", "cable_kw": 10, "strategies": "P-EDD", "seeds": 1, "jobs": 1, **cause}
     with monkeypatch.context() as first_release:
         first_release.setattr(metrics, "PER_CAR_METRICS", ())
+        first_release.setattr("evsched.runner.task.measure_site", lambda *_: {})
         quietly(**given, population=population, out="out")
     with pytest.warns(evsched.Caution) as cautions:
         results = evsched.run(**given, population=population, out="out")

@@ -32,7 +32,8 @@ def test_results_do_not_depend_on_the_jobs():
 def test_results_do_not_depend_on_what_ran_before_or_on_tracing():
     alone = run_small(strategies=["SR-EDD-LSTU"], seeds=[3]).runs.drop(columns="runtime_s")
     among = run_small(strategies=STRATEGIES, seeds=3, trace=True).runs.drop(columns="runtime_s")
-    assert among.query("strategy == 'SR-EDD-LSTU' and seed == 3").values.tolist() == alone.values.tolist()
+    same = among.query("strategy == 'SR-EDD-LSTU' and seed == 3").reset_index(drop=True)
+    pd.testing.assert_frame_equal(same, alone, check_exact=True)
 
 
 def test_every_strategy_meets_the_same_cars():

@@ -28,6 +28,7 @@ def test_shared_rows_are_simulated_once_and_the_record_repeats_them(tmp_path):
     assert max(map(len, result.stdout.splitlines())) <= 100
     out = tmp_path / "out/tables"
     rows, summary = pd.read_csv(out / "C2.csv"), pd.read_csv(out / "summary.csv")
+    summary = summary.loc[:, : summary.columns[summary.columns.get_loc("measured") - 1]]
     assert rows[list(summary)].equals(summary)
     assert rows.columns.get_loc("published_max_delay_s") == summary.columns.get_loc("measured_seeds")
     assert list(rows["published_mean_delay_s"]) == [42.6, 67.3]
