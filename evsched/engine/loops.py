@@ -12,21 +12,30 @@ from evsched.engine.schemes.parallel import plan_parallel
 from evsched.engine.schemes.priority import KeyOf
 from evsched.engine.schemes.profile import clear
 from evsched.engine.schemes.queue import cars_of, needs_update, next_update_by, refresh, take_in_arrivals
+from evsched.engine.schemes.requests import take_requests
 from evsched.engine.schemes.serial import plan_serial
 from evsched.engine.schemes.sharing import run_held, share_out
-from evsched.engine.schemes.state import EQUAL, PARALLEL, SERIAL_PLAN, Scheduler
+from evsched.engine.schemes.state import CONTROLLED, EQUAL, PARALLEL, SERIAL_PLAN, Scheduler
 from evsched.engine.search.improve import improve
 from evsched.engine.search.state import Planner
 from evsched.engine.site.charging import charge_at, confirm_orders, drop_orders, follow_plan, pause
-from evsched.engine.site.events import DECIDE, next_decision, resume
+from evsched.engine.site.events import DECIDE, catch_up, next_decision, resume
 from evsched.engine.site.state import Site
 
 
 @entry_point
 def advance_by_rates(whole_site: Site, whole_scheduler: Scheduler, user_key: KeyOf) -> int:
-    """Simulate for a while with a scheme that decides the present instant. Returns DONE or GO_ON."""
+    """Simulate for a while with a scheme that decides the present instant.
+
+    Returns DONE or GO_ON. For a controller it returns DECIDE at each update, and begins the next call by
+    granting that controller's requests.
+    """
     site, scheduler = by_reference(whole_site), by_reference(whole_scheduler)
+    settings = scheduler.settings
     resume(site.clock)
+    for feeder in range(len(site.feeders) if settings.has_requests else 0):
+        _set_rates(site, scheduler, feeder)
+    settings.has_requests = False
     while True:
         status = next_decision(site)
         if status != DECIDE:
@@ -37,7 +46,11 @@ def advance_by_rates(whole_site: Site, whole_scheduler: Scheduler, user_key: Key
             feeders = _next_to_update(site, scheduler, first)
             for feeder in feeders:
                 refresh(site, scheduler, feeder, user_key)
-                _set_rates(site, scheduler, feeder)
+                if settings.scheme != CONTROLLED:
+                    _set_rates(site, scheduler, feeder)
+            if settings.scheme == CONTROLLED and len(feeders):
+                catch_up(site)
+                return DECIDE
             first = feeders.stop
 
 
@@ -77,6 +90,9 @@ def _set_rates(site: Site, scheduler: Scheduler, feeder: int) -> None:
         count = share_out(site.nodes, scheduler, branch, queue, count)
     elif scheduler.settings.scheme == EQUAL:
         count = share_equally(site.nodes, scheduler, branch, queue, count)
+    elif scheduler.settings.scheme == CONTROLLED:
+        wanting = scheduler.chosen[: take_requests(site.cars, scheduler, queue)]
+        count = share_equally(site.nodes, scheduler, branch, wanting, count)
     else:
         count = ignore_limits(scheduler, queue)
     if site.terms.pause:

@@ -11,7 +11,7 @@ import numpy as np
 
 from evsched.engine.jit import compile_entry_point, on_compile
 from evsched.engine.loops import advance_by_plans, advance_by_rates
-from evsched.engine.records import OutOfRoomError, columns
+from evsched.engine.records import OutOfRoomError
 from evsched.engine.schemes.build import build_profile, build_scheduler, makes_plans
 from evsched.engine.schemes.priority import BUILT_IN, BadKeyError
 from evsched.engine.schemes.state import Keying
@@ -30,7 +30,7 @@ from evsched.model.supply.grid import ROOT, Grid, Node
 from evsched.model.supply.solar import SolarSeries
 from evsched.model.world import Stream, World
 
-_FIRST_ROOM = 32
+FIRST_ROOM = 32
 
 # One strategy for each of the compiled loops.
 EVERY_LOOP = (Strategy("P", "EDD"), Strategy("S", "EDD"))
@@ -50,7 +50,7 @@ def prepare(strategies: Iterable[Strategy], announce: Callable[[str], None]) -> 
         compile_user_rules(strategy.user_rules)
         part = "the engine's planners" if makes_plans(strategy) else "the engine"
         with on_compile(_loop(makes_plans(strategy)), partial(announce, f"Compiling {part}, once.")):
-            _compiled_loop(makes_plans(strategy))
+            compiled_loop(makes_plans(strategy))
 
 
 def simulate(
@@ -65,8 +65,8 @@ def simulate(
 
     Now and then, `report` is told what share of the cars has been dealt with.
     """
-    advance, user_key = _compiled_loop(makes_plans(strategy)), compile_user_rules(strategy.user_rules)
-    began, room = time.thread_time(), _FIRST_ROOM
+    advance, user_key = compiled_loop(makes_plans(strategy)), compile_user_rules(strategy.user_rules)
+    began, room = time.thread_time(), FIRST_ROOM
     while True:
         site, arguments, keying = _build(world, strategy, seed, room)
         recording, status = Recording() if trace else None, None
@@ -76,10 +76,7 @@ def simulate(
                 if recording:
                     recording.collect(site)
                 if report and status != DONE:
-                    report(
-                        (site.clock.next_car - columns(site.feeders).unfinished.sum())
-                        / max(len(site.cars), 1)
-                    )
+                    report(share_done(site))
                 if status != DONE:
                     site = extended(site, world)
         except OutOfRoomError:
@@ -90,6 +87,12 @@ def simulate(
             raise _blame_rule(error, keying, site.clock.now, world, strategy) from None
         else:
             return read_schedule(world, site, recording, time.thread_time() - began)
+
+
+def share_done(site: Site) -> float:
+    """The share of the cars that has been dealt with."""
+    unfinished = np.asarray(site.feeders)["unfinished"].sum()
+    return float(site.clock.next_car - unfinished) / max(len(site.cars), 1)
 
 
 def _build(world: World, strategy: Strategy, seed: int, room: int) -> _Run:
@@ -108,13 +111,14 @@ def _loop(plans: bool) -> Any:
 
 
 @cache
-def _compiled_loop(plans: bool) -> Any:
+def compiled_loop(plans: bool) -> Any:
+    """The machine code of the loop for schemes that make plans, or of that for the others."""
     if numba.config.DISABLE_JIT:
         return _loop(plans)
     nothing = np.zeros(0)
     cars = Cars(nothing, nothing, nothing, nothing, nothing, np.zeros((0, PARKS_TRIED), np.int64))
     world = World(Grid("", (Node("park", ROOT, 1, 1),)), cars, SolarSeries(nothing, nothing))
-    site, arguments, _ = _build(world, EVERY_LOOP[plans], 0, _FIRST_ROOM)
+    site, arguments, _ = _build(world, EVERY_LOOP[plans], 0, FIRST_ROOM)
     with warnings.catch_warnings(action="ignore", category=numba.NumbaExperimentalFeatureWarning):
         signature = (*map(numba.typeof, (site, *arguments)), numba.types.FunctionType(KEY_SIGNATURE))
         compiled = compile_entry_point(_loop(plans), signature)

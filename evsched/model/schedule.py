@@ -70,3 +70,4 @@ class Schedule:
     overload_peak_kw: float  # the most that any cable was over its limit
     metering: Metering
     battery: BatteryFlows | None
+    cut_kwh: float = 0.0  # what a controller asked for and was not granted

@@ -37,7 +37,7 @@ def test_planning_only_up_to_the_next_update_changes_nothing(grid, rule):
 def test_a_run_that_outgrows_its_buffers_gives_the_same_result(monkeypatch):
     world, rooms, build = random_world(3, 60), [], engine._build
     expected = finishes(world, "SR-FCFS-LWKR")
-    monkeypatch.setattr(engine, "_FIRST_ROOM", 1)
+    monkeypatch.setattr(engine, "FIRST_ROOM", 1)
     monkeypatch.setattr(engine, "_build", lambda *given: rooms.append(given[-1]) or build(*given))
     np.testing.assert_array_equal(finishes(world, "SR-FCFS-LWKR"), expected)
     assert len(rooms) > 1

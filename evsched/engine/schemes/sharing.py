@@ -54,7 +54,8 @@ def take(nodes: Array[Node], slack: Array[float], above: int, rate: float) -> No
 
 
 @inlined
-def _least(nodes: Array[Node], slack: Array[float], above: int) -> float:
+def least_slack(nodes: Array[Node], slack: Array[float], above: int) -> float:
+    """The least slack of a node and of all nodes above it."""
     least = math.inf
     while above != NONE:
         least = lesser(least, slack[above])
@@ -67,14 +68,14 @@ def headroom(nodes: Array[Node], slack: Array[float], feeder: Feeder, park: int)
     """How much more a car in this park can take."""
     if feeder.curtails:
         return curtailed_headroom(nodes, park, feeder.head, slack[feeder.head], slack[feeder.head + 1 :])
-    return _least(nodes, slack, park)
+    return least_slack(nodes, slack, park)
 
 
 @inlined
 def starting_rate(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, job: Job) -> float:
     """The highest rate at which a waiting car can start; 0 if it does not fit."""
     rate = lesser(job.high, headroom(nodes, scheduler.slack, feeder, job.park))
-    return rate if rate >= job.low and _least(nodes, scheduler.firm_slack, job.park) >= job.low else 0.0
+    return rate if rate >= job.low and least_slack(nodes, scheduler.firm_slack, job.park) >= job.low else 0.0
 
 
 @inlined

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from evsched.engine.records import Array, Index, Link, Numbers, Record
 from evsched.engine.site.state import Node, Piece
 
-# Schemes. The first three decide only the present instant; the others make a plan.
-PARALLEL, EQUAL, UNCONTROLLED, PARALLEL_PLAN, SERIAL_PLAN = range(5)
+# Schemes. The first four decide only the present instant; the others make a plan.
+PARALLEL, EQUAL, UNCONTROLLED, CONTROLLED, PARALLEL_PLAN, SERIAL_PLAN = range(6)
 
 # Rows of `Scheduler.orders` and `Scheduler.keys`, for the first and the second rule.
 FIRST, SECOND = range(2)
@@ -26,6 +26,7 @@ class Settings(Record):
     local: bool  # an event updates only its own feeder
     lineage: bool  # parks are adjacent only if one is above the other
     interval_based: bool
+    has_requests: bool  # a controller has just decided
     ib_share: float
     lowest: float  # the lowest rate of any car
 
@@ -50,6 +51,7 @@ class Job(Record):
 class Share(Record):
     """A car while the power of one instant is shared out."""
 
+    request: float  # what a controller asks for
     offer: float
     assured: float  # the rate that no cable further up can lower
     planned_rate: float  # that of its last piece, in a parallel plan

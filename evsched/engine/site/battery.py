@@ -35,8 +35,12 @@ def run_battery(site: Site, battery: Battery) -> None:
     node, meter = site.nodes[battery.node], site.meters[battery.node]
     next_piece_s = begin_pieces(site, site.feeders[node.feeder])
     stored, spare = stored_at(battery, meter.battery, site.clock.now), node.limit - meter.draw
-    can_move = stored < battery.full if spare > 0 else stored > 0
-    flow = max(-battery.power, min(battery.power, spare)) if can_move else 0.0
+    wanted = spare
+    if battery.commanded:
+        # It must still keep the cable within its limit, and gives nothing that could only be curtailed.
+        wanted = min(spare, max(battery.command, min(0.0, -node.cable - meter.draw)))
+    can_move = stored < battery.full if wanted > 0 else stored > 0
+    flow = max(-battery.power, min(battery.power, wanted)) if can_move else 0.0
     if flow != meter.battery:
         _set_flow(site, battery, flow, stored)
     battery.review_s = min(battery.until_s, next_piece_s)

@@ -34,7 +34,7 @@ def build_site(world: World, room: int) -> Site:
             pause=world.pause,
             stops_at_window_end=world.population == "departures" and np.isfinite(world.window_end_s),
         ),
-        clock=single(state.Clock, horizon_s=horizon_s),
+        clock=single(state.Clock, horizon_s=horizon_s, wake_s=np.inf),
         cars=_cars(world.cars),
         choices=choices,
         stays=allocate(

@@ -48,7 +48,7 @@ def next_decision(site: Site) -> int:
     if not clock.cars_done and _cars_are_done(site):
         _stop_cars(site)
     if clock.cars_done and clock.now >= site.terms.meter_end_s:
-        _catch_up(site)
+        catch_up(site)
         return DONE
     _pass_outside_changes(site)
     _admit_arrivals(site)
@@ -90,6 +90,7 @@ def _next_instant(site: Site) -> float:
     """The next time given from outside, unless a computed one comes clearly before it."""
     clock = site.clock
     given_s = min(_next_arrival_s(site), _next_departure_s(site))
+    given_s = min(given_s, clock.wake_s)
     given_s = min(given_s, min(clock.next_hour_s, site.timeline[clock.next_change].time_s))
     if clock.now < site.terms.meter_end_s:
         given_s = min(given_s, site.terms.meter_end_s)
@@ -119,7 +120,7 @@ def _cars_are_done(site: Site) -> bool:
 
 
 @kernel
-def _catch_up(site: Site) -> None:
+def catch_up(site: Site) -> None:
     """Bring every plan and every meter up to now."""
     for feeder in site.feeders:
         carry_out(site, feeder)
@@ -131,7 +132,7 @@ def _catch_up(site: Site) -> None:
 def _stop_cars(site: Site) -> None:
     """End the measuring of cars and cables. Only the site's meter may run on."""
     clock = site.clock
-    _catch_up(site)
+    catch_up(site)
     clock.cars_done, clock.end_s = True, clock.now
     site.terms.window_end_s = min(site.terms.window_end_s, clock.now)
     for feeder in site.feeders:
@@ -147,9 +148,9 @@ def _pass_outside_changes(site: Site) -> None:
     if new_hour:
         clock.next_hour_s += HOUR_S
     if changed:
-        _catch_up(site)
+        catch_up(site)
         apply_outside_changes(site)
-    if new_hour or changed:
+    if new_hour or changed or clock.wake_s <= clock.now:
         for feeder in site.feeders:
             feeder.disturbed = True
 

@@ -106,6 +106,8 @@ class Battery(Record):
     full: float  # the energy that it then holds
     power: float
     efficiency: float
+    commanded: bool  # by a controller, in place of its own rule
+    command: float
     stored: float  # at `since_s`
     since_s: float
     until_s: float  # when it will be full or empty, if its flow stays as it is
@@ -168,6 +170,7 @@ class Clock(Record):
 
     now: float
     next_hour_s: float
+    wake_s: float  # when a controller wants to decide again
     horizon_s: float  # the timeline and the meter's intervals reach this far
     end_s: float  # when the last measured car was done
     cars_done: bool

@@ -13,7 +13,7 @@ from evsched.engine.records import KW, NONE, allocate, columns
 from evsched.engine.site.state import LIMIT, LOAD, SUN, Interval, OutsideChange, Site
 from evsched.model.calendar import moment
 from evsched.model.errors import InputError
-from evsched.model.supply.series import Series
+from evsched.model.supply.series import WEEK_S, Series
 from evsched.model.supply.tariff import PEAK_PERIOD_S
 from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.model.world import World
@@ -86,12 +86,12 @@ def _require_progress(site: Site, world: World) -> None:
         *(series.settled_s for series in given),
     )
     waiting = np.flatnonzero((stays.park != NONE) & ~stays.over)
-    is_idle = world.pause and not stays.rate.any() and site.clock.next_car == len(stays)
-    if is_idle and len(waiting) and site.clock.now > last_news_s + cycle_s + DAY_S:
+    is_idle = not stays.rate.any() and site.clock.next_car == len(stays)
+    if is_idle and len(waiting) and site.clock.now > last_news_s + cycle_s + WEEK_S:
         car = waiting[0]
         idle_s = max(stays.since_s[car], world.cars.arrival_s[car])
         raise InputError(
-            f"car {world.cars.names()[car]!r} would wait for ever: from {moment(idle_s)} on, the limits and "
-            f"loads never leave it its {world.cars.min_kw[car]:g} kW. The last value of a series holds for "
-            "ever, so end it with a usual one, or let drivers go with drivers: leave."
+            f"car {world.cars.names()[car]!r} would wait for ever: from {moment(idle_s)} on, it is never "
+            f"given its {world.cars.min_kw[car]:g} kW. The last value of a load or a limit holds for ever, "
+            "so end it with a usual one; have a controller serve late cars too; or set drivers: leave."
         )

@@ -1,0 +1,1 @@
+"""Strategies in plain Python: what a controller sees and returns, and how it is run."""
