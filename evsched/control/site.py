@@ -46,6 +46,7 @@ class Site:
         self.peak_price, self.sale_price = world.tariff.peak_price, world.tariff.sale_price
         self.first_day: date | None = world.origin.day if world.origin else None
         self.__ids = np.array(world.cars.names(), dtype=object)
+        self.__drivers = np.array(world.cars.driver or [""] * len(world.cars), dtype=object)
         self.__positions = np.array(world.grid.top_down)  # of the engine's nodes
 
     def headroom_kw(self, kw: ArrayLike) -> Floats:
@@ -95,6 +96,7 @@ class Site:
         gone = np.flatnonzero(stays["over"] & (stays["leave_s"] <= self.now_s))
         return DepartedCars(
             id=self.__ids[gone],
+            driver=self.__drivers[gone],
             park=self.__positions[stays["park"][gone]],
             leave_s=stays["leave_s"][gone],
             missing_kwh=np.maximum(stays["remaining"][gone], 0) / KWH,
@@ -149,6 +151,7 @@ class Site:
         self.now_s = run.now_s
         self.cars = PresentCars(
             id=self.__ids[present],
+            driver=self.__drivers[present],
             park=self.__positions[stays["park"]],
             remaining_kwh=run.remaining_kwh(),
             kw=stays["rate"] / KW,

@@ -35,6 +35,7 @@ class PresentCars(_Columns):
     kw: Floats  # the rate until now
     started: Bools
     held: Bools  # it may not be paused
+    driver: NDArray[Any]  # empty where unknown
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ class DepartedCars(_Columns):
     missing_kwh: Floats
     min_kw: Floats
     max_kw: Floats
+    driver: NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)

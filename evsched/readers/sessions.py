@@ -33,8 +33,9 @@ def read_sessions(source: Path | str | pd.DataFrame) -> Sessions:
     table.require_aligned()
     table = _without_remarks(table, columns)
     ids, park = table.cells(columns["id"]), table.cells(columns["park"])
+    driver = [] if (column := table.find("driver")) is None else table.cells(column)
     if isinstance(source, str | PathLike):  # Only in a file is text protected from spreadsheets.
-        ids, park = list(map(unprotect, ids)), list(map(unprotect, park))
+        ids, park, driver = (list(map(unprotect, cells)) for cells in (ids, park, driver))
     if "" in ids:
         raise InputError(f"{table.place(ids.index(''))}: id is empty; give every car its own id.")
     numbers = {name: table.strict_numbers(columns[name]) for name in NUMBER_COLUMNS}
@@ -43,6 +44,7 @@ def read_sessions(source: Path | str | pd.DataFrame) -> Sessions:
         park,
         **numbers,
         leave_s=_leave_s(table, numbers["due_s"]),
+        driver=driver if any(driver) else None,
         origin=_origin(table),
         source=table.source,
         lines=table.lines,
@@ -64,6 +66,8 @@ def sessions_frame(sessions: Sessions) -> pd.DataFrame:
         columns.update(zip(ORIGIN_COLUMNS, (origin.day.isoformat(), origin.timezone or ""), strict=True))
     if sessions.leave_s is not None:
         columns["leave_s"] = _whole_if_possible(sessions.leave_s)
+    if sessions.driver is not None:
+        columns["driver"] = sessions.driver
     return pd.DataFrame(columns)
 
 
@@ -89,7 +93,7 @@ def _find_columns(table: Table) -> dict[str, int]:
             f"{table.source}: no column {', '.join(missing)} (its columns are {found}). A sessions file has "
             f"the header {','.join(COLUMNS)}; `evsched import` makes one from a charging log."
         )
-    for name in (*COLUMNS, "leave_s"):
+    for name in (*COLUMNS, "leave_s", "driver"):
         if keys.count(name_key(name)) > 1:
             raise InputError(f"{table.source}: two columns are named {name}; delete or rename one.")
     return {name: keys.index(name_key(name)) for name in COLUMNS}

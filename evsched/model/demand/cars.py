@@ -21,7 +21,7 @@ class Cars:
 
     `parks` has a row for each car: positions in `Grid.nodes` in order of preference, padded with -1.
     Synthetic cars have no `ids` and go by their number. `due_s` is the departure that the driver states, and
-    `leave_s` the real one if they may differ.
+    `leave_s` the real one if they may differ. `driver` says whose each car is, where that is known.
     """
 
     arrival_s: Floats
@@ -32,6 +32,7 @@ class Cars:
     parks: Ints
     ids: Sequence[str] | None = None
     leave_s: Floats | None = None
+    driver: Sequence[str] | None = None
 
     def __len__(self) -> int:
         return len(self.arrival_s)

@@ -31,6 +31,7 @@ class Sessions:
     """Cars in input order. A `park` is one name, several joined by "|", or empty (drawn by share).
 
     `due_s` is the departure that the driver stated, and `leave_s` the real one if they are known to differ.
+    Cars with the same `driver` belong to one person; it is empty where that is unknown.
     `source` and `lines` serve only to say where a faulty car stands.
     """
 
@@ -45,6 +46,7 @@ class Sessions:
     source: str = field(default="sessions", compare=False)
     lines: Ints | None = field(default=None, compare=False)
     leave_s: Floats | None = field(default=None, metadata=OPTIONAL)
+    driver: Sequence[str] | None = field(default=None, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
         if len(self) > MAX_CARS:
@@ -103,8 +105,13 @@ class Sessions:
         if undecided.any():
             parks[undecided] = draw_parks(grid, int(undecided.sum()), rng)
         columns = {column: getattr(self, column)[order] for column in _RANGES}
-        ids, leave_s = [self.ids[car] for car in order.tolist()], self.leave_s
-        return Cars(**columns, parks=parks, ids=ids, leave_s=None if leave_s is None else leave_s[order])
+        return Cars(
+            **columns,
+            parks=parks,
+            ids=[self.ids[car] for car in order.tolist()],
+            leave_s=None if self.leave_s is None else self.leave_s[order],
+            driver=None if self.driver is None else [self.driver[car] for car in order.tolist()],
+        )
 
     def _place(self, car: int) -> str:
         line = "" if self.lines is None else f", line {self.lines[car]}"

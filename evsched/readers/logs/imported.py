@@ -15,7 +15,9 @@ from evsched.readers.tables.table import name_key
 
 # An earlier import's files are known by their headers, whatever a spreadsheet did to the separators.
 _SESSIONS_HEADER = name_key("".join((*COLUMNS, *ORIGIN_COLUMNS)))
-_SESSIONS_HEADERS = (_SESSIONS_HEADER, _SESSIONS_HEADER + name_key("leave_s"))
+_SESSIONS_HEADERS = [
+    _SESSIONS_HEADER + name_key(more) for more in ("", "leave_s", "driver", "leave_s,driver")
+]
 _REJECTS_HEADER = name_key("line,reason")
 
 

@@ -14,7 +14,7 @@ from evsched.model.demand.sessions import Origin, Sessions
 from evsched.model.errors import Caution, InputError, located
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs import screening
-from evsched.readers.logs.columns.content import survey
+from evsched.readers.logs.columns.content import BLANKS, survey
 from evsched.readers.logs.columns.roles import assign_roles
 from evsched.readers.logs.columns.vocabulary import meanings
 from evsched.readers.logs.formats import ocpi
@@ -119,6 +119,7 @@ def _read_sessions(log: Log) -> Sessions:
         arrival_s=_since(zero_s, times.arrival_s[rows]),
         due_s=_since(zero_s, read_due_s(log, times)[rows]),
         leave_s=None if times.stated_s is None else _since(zero_s, times.departure_s[rows]),
+        driver=_pseudonyms(log, rows) if "driver" in log.roles else None,
         energy_kwh=energy_kwh[rows],
         min_kw=min_kw[rows],
         max_kw=max_kw[rows],
@@ -151,6 +152,15 @@ def _origin(times: Times, day: float) -> tuple[Origin, float]:
 
 def _since(zero_s: float, instants_s: Floats) -> Floats:
     return np.round(instants_s - zero_s, 6)
+
+
+def _pseudonyms(log: Log, rows: Ints) -> list[str]:
+    """Drivers are numbered as they first arrive, so that nothing of their real ids is left."""
+    cells = log.table.columns[log.roles["driver"].position][rows].tolist()
+    known = dict.fromkeys(cell for cell in cells if cell.casefold() not in BLANKS)
+    names = {cell: f"driver{number}" for number, cell in enumerate(known, start=1)}
+    log.assume(f"the {len(names):,} drivers are numbered in order of their first arrival", "--driver")
+    return [names.get(cell, "") for cell in cells]
 
 
 def _ids(log: Log, rows: Ints) -> list[str]:

@@ -22,6 +22,7 @@ ROLES = {
     "duration": "the length of the stay, in place of a departure",
     "idle-duration": "the time plugged in after charging, to add to the duration",
     "stated": "the departure that the driver stated, or auto; the real one then becomes leave_s",
+    "driver": "the driver or their card, or auto; only a pseudonym is kept",
     "zone": "the time zone or the offset from UTC",
     "departure-zone": "the departure's own zone",
     "energy": "the energy delivered",

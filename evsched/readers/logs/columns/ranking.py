@@ -97,6 +97,15 @@ def stated(column: Column) -> float:
     return lasting and column.kind in (Kind.CLOCK, Kind.NUMBER) and not column.means("charging", "energy")
 
 
+def driver(column: Column) -> float:
+    """A person or their card. An id counts for more than a name, which two people may share."""
+    if not column.means("person") or column.means("stated", "money", "energy", "time", "date", "session"):
+        return 0
+    if column.kind in (Kind.TIMESTAMP, Kind.DATE, Kind.CLOCK) or len(set(column.sample)) < 2:
+        return 0
+    return 1 + column.means("id", "name") + column.means("id")
+
+
 def zone(side: str) -> Rank:
     def rank(column: Column) -> float:
         named = column.means("zone", "utc") or (column.kind is Kind.ZONE and "/" in column.sample[0])

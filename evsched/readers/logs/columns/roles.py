@@ -27,17 +27,23 @@ _OPTIONAL: dict[str, Rank] = {
     "id": ranking.session_id,
     "status": ranking.status,
 }
+# These are looked for only if the user says "auto".
+_ON_REQUEST: dict[str, tuple[Rank, str]] = {
+    "stated": (ranking.stated, "a departure that drivers stated"),
+    "driver": (ranking.driver, "the drivers"),
+}
 _READINGS = {"meter-start": "start", "meter-end": "end"}
 
 
 def assign_roles(columns: Sequence[Column], given: Mapping[str, str]) -> Roles:
     """The column of every role that has one. What is missing or ambiguous is refused, naming the flag."""
-    wants_stated = given.get("stated", "").casefold() == "auto"
-    casting = _Casting(
-        columns, {role: name for role, name in given.items() if role != "stated" or not wants_stated}
-    )
-    if wants_stated and not casting.fill("stated", ranking.stated):
-        raise casting.missing("a departure that drivers stated", "--stated COLUMN")
+    wanted = {
+        role: sought for role, sought in _ON_REQUEST.items() if given.get(role, "").casefold() == "auto"
+    }
+    casting = _Casting(columns, {role: name for role, name in given.items() if role not in wanted})
+    for role, (rank, what) in wanted.items():
+        if not casting.fill(role, rank):
+            raise casting.missing(what, f"--{role} COLUMN")
     casting.find_arrival()
     casting.find_departure()
     casting.find_energy()
