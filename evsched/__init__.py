@@ -20,6 +20,7 @@ __all__ = [
     "InputError",
     "Results",
     "__version__",
+    "environment",
     "fit",
     "import_log",
     "load",
@@ -30,6 +31,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from evsched.api.demand import ImportedLog, fit, import_log
+    from evsched.api.learning import environment
     from evsched.api.results import Results, load
     from evsched.api.studies import run, sweep, table
     from evsched.config.demand_model import DemandModel
@@ -39,6 +41,7 @@ else:
         **dict.fromkeys(("DemandModel", "ImportedLog", "fit", "import_log"), "demand"),
         **dict.fromkeys(("Results", "load"), "results"),
         **dict.fromkeys(("run", "sweep", "table"), "studies"),
+        "environment": "learning",
     }
 
     def __getattr__(name: str) -> object:

@@ -27,11 +27,13 @@ LEAVING_HEADLINE = "pct_missing"
 def measure_site(world: World, schedule: Schedule) -> dict[str, float]:
     """Every metric in SITE_METRICS. A share of nothing is NaN, and so is the profit without a sale price."""
     counted, turned_away = measured(world, schedule), (schedule.park < 0)[world.arrives_in_window()]
+    costs, sale_price = bill(world, schedule.metering), world.tariff.sale_price
     return {
         "measured": int(counted.sum()),
         "pct_non_served": float(100 * turned_away.mean()) if len(turned_away) else np.nan,
         **_shortfall(schedule.missing_kwh[counted], world.cars.energy_kwh[counted]),
-        **_bill(world, schedule),
+        **costs,
+        "profit": np.nan if sale_price is None else sale_price * schedule.delivered_kwh - costs["cost"],
     }
 
 
@@ -64,11 +66,12 @@ def _shortfall(missing_kwh: Floats, energy_kwh: Floats) -> dict[str, float]:
     }
 
 
-def _bill(world: World, schedule: Schedule) -> dict[str, float]:
-    metering, tariff = schedule.metering, world.tariff
+def bill(world: World, metering: Metering) -> dict[str, float]:
+    """The METER_METRICS but for the profit."""
+    tariff = world.tariff
     begins_s = metering.edges_s[:-1]
     paid = _worth(metering.bought_kwh, tariff.price, begins_s)
-    energy_cost = paid - feed_in_pay(world, schedule)
+    energy_cost = paid - _worth(metering.exported_kwh, tariff.feed_in_price, begins_s)
     periods_s, mean_kw = peak_periods(metering)
     months_s, parts = metered_months(world.origin, metering.edges_s[0], metering.edges_s[-1])
     monthly_peak_kw = np.zeros(len(parts))
@@ -81,7 +84,6 @@ def _bill(world: World, schedule: Schedule) -> dict[str, float]:
         "peak_kw": float(mean_kw.max(initial=0)),
         "peak_cost": peak_cost,
         "cost": cost,
-        "profit": np.nan if tariff.sale_price is None else tariff.sale_price * schedule.delivered_kwh - cost,
     }
 
 

@@ -13,14 +13,11 @@ from evsched.control.views import Batteries, DepartedCars, Nodes, PresentCars, S
 from evsched.engine.records import KW, KWH
 from evsched.model.calendar import month_edges_s
 from evsched.model.supply.series import Series
-from evsched.model.supply.tariff import PEAK_PERIOD_S
-from evsched.model.units import DAY_S, HOUR_S, Floats
+from evsched.model.supply.tariff import ANNOUNCED_S, PEAK_PERIOD_S
+from evsched.model.units import HOUR_S, Floats
 
 if TYPE_CHECKING:
     from evsched.engine.stepping import SteppedRun
-
-# Prices and limits are known this far ahead.
-ANNOUNCED_S = DAY_S
 
 
 class Site:

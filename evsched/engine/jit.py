@@ -92,7 +92,10 @@ def cache_folder() -> Path:
     engine = Path(__file__).parent
     sources = [
         *sorted(engine.rglob("*.py")),
-        *(engine.parent / "model" / f for f in ("strategies/rules.py", "supply/battery.py", "units.py")),
+        *(
+            engine.parent / "model" / f
+            for f in ("strategies/rules.py", "supply/battery.py", "supply/tariff.py", "units.py")
+        ),
     ]
     digest = hashlib.sha256(repr((numba.__version__, sys.version, numba.config.BOUNDSCHECK)).encode())
     for source in sources:

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from evsched.engine.jit import entry_point, inlined, kernel, pasted
 from evsched.engine.references import by_reference
-from evsched.engine.schemes.baselines import ignore_limits, share_equally
+from evsched.engine.schemes.baselines import charge_when_cheap, ignore_limits, share_equally
 from evsched.engine.schemes.parallel import plan_parallel
 from evsched.engine.schemes.priority import KeyOf
 from evsched.engine.schemes.profile import clear
@@ -15,7 +15,7 @@ from evsched.engine.schemes.queue import cars_of, needs_update, next_update_by, 
 from evsched.engine.schemes.requests import take_requests
 from evsched.engine.schemes.serial import plan_serial
 from evsched.engine.schemes.sharing import run_held, share_out
-from evsched.engine.schemes.state import CONTROLLED, EQUAL, PARALLEL, SERIAL_PLAN, Scheduler
+from evsched.engine.schemes.state import CHEAP, CONTROLLED, EQUAL, PARALLEL, SERIAL_PLAN, Scheduler
 from evsched.engine.search.improve import improve
 from evsched.engine.search.state import Planner
 from evsched.engine.site.charging import charge_at, confirm_orders, drop_orders, follow_plan, pause
@@ -90,6 +90,8 @@ def _set_rates(site: Site, scheduler: Scheduler, feeder: int) -> None:
         count = share_out(site.nodes, scheduler, branch, queue, count)
     elif scheduler.settings.scheme == EQUAL:
         count = share_equally(site.nodes, scheduler, branch, queue, count)
+    elif scheduler.settings.scheme == CHEAP:
+        count = charge_when_cheap(site, scheduler, branch, queue, count)
     elif scheduler.settings.scheme == CONTROLLED:
         wanting = scheduler.chosen[: take_requests(site.cars, scheduler, queue)]
         count = share_equally(site.nodes, scheduler, branch, wanting, count)

@@ -1,4 +1,4 @@
-"""What sites do without a scheduler: share equally, or do nothing."""
+"""What sites do without a scheduler: share equally, charge in the cheap hours, or do nothing."""
 
 import math
 
@@ -6,10 +6,14 @@ import numpy as np
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import Array, Numbers
-from evsched.engine.schemes.sharing import offer_lowest_rates, start_running, starting_rate, take
-from evsched.engine.schemes.state import Scheduler, Share
+from evsched.engine.schemes.sharing import offer_lowest_rates, share_out, start_running, starting_rate, take
+from evsched.engine.schemes.state import Job, Scheduler, Share
 from evsched.engine.site.limits import surplus
-from evsched.engine.site.state import Feeder, Node
+from evsched.engine.site.state import Feeder, Node, Site
+from evsched.model.supply.tariff import ANNOUNCED_S
+
+# What would take less time than this is rounding.
+_LEAST_CHARGE_S = 1e-4
 
 
 @kernel
@@ -92,6 +96,39 @@ def _total_at(shares: Array[Share], below: Numbers, level: float) -> float:
 @inlined
 def _rate_at(share: Share, level: float) -> float:
     return max(share.assured, min(share.offer, level))
+
+
+@kernel
+def charge_when_cheap(site: Site, scheduler: Scheduler, feeder: Feeder, queue: Numbers, count: int) -> int:
+    """Serve, as P does, only the cars that cheaper times cannot fill. Returns how many cars are running.
+
+    Each car reckons as if it had the cable to itself then.
+    """
+    clock, wanting = site.clock, 0
+    for number in queue:
+        job = scheduler.jobs[number]
+        scheduler.chosen[wanting] = number
+        needed = _needed_now(site, job)
+        wanting += needed == job.need or needed > _LEAST_CHARGE_S * job.high
+    count = share_out(site.nodes, scheduler, feeder, scheduler.chosen[:wanting], count)
+    clock.wake_s = min(clock.wake_s, site.prices[clock.price + 1].time_s)
+    for number in scheduler.chosen[:wanting]:
+        job, share = scheduler.jobs[number], scheduler.shares[number]
+        if share.running and _needed_now(site, job) < job.need:
+            clock.wake_s = min(clock.wake_s, clock.now + _needed_now(site, job) / share.offer)
+    return count
+
+
+@kernel
+def _needed_now(site: Site, job: Job) -> float:
+    """The energy that a car cannot get at a lower announced price before it is due."""
+    prices, until_s = site.prices, min(job.due_s, site.clock.now + ANNOUNCED_S)
+    later, cheaper_s = site.clock.price + 1, 0.0
+    while prices[later].time_s < until_s:
+        if prices[later].value < prices[site.clock.price].value:
+            cheaper_s += min(prices[later + 1].time_s, until_s) - prices[later].time_s
+        later += 1
+    return job.need - cheaper_s * job.high
 
 
 @inlined

@@ -83,7 +83,7 @@ def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
     rules = [RULES.get(name) for name in (strategy.rule or "FCFS", *strategy.second_rules)]
     fixed_order = rules[0] is not None and rules[0].static and not strategy.started_first
     # An update is then sure to change nothing on a feeder where nothing happened.
-    is_steady = fixed_order and not makes_plans(strategy) and not len(site.batteries)
+    is_steady = fixed_order and _scheme(strategy) < state.CHEAP and not len(site.batteries)
     settings: Settings = single(
         Settings,
         scheme=_scheme(strategy),
@@ -114,5 +114,6 @@ def _scheme(strategy: Strategy) -> int:
         "S": state.SERIAL_PLAN,
         "SR": state.SERIAL_PLAN,
         "EQUAL": state.EQUAL,
+        "CHEAP": state.CHEAP,
         "UNCONTROLLED": state.UNCONTROLLED,
     }[strategy.scheme]

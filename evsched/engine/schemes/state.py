@@ -5,8 +5,8 @@ from typing import NamedTuple
 from evsched.engine.records import Array, Index, Link, Numbers, Record
 from evsched.engine.site.state import Node, Piece
 
-# Schemes. The first four decide only the present instant; the others make a plan.
-PARALLEL, EQUAL, UNCONTROLLED, CONTROLLED, PARALLEL_PLAN, SERIAL_PLAN = range(6)
+# Schemes. The first five decide only the present instant; the others make a plan.
+PARALLEL, EQUAL, UNCONTROLLED, CHEAP, CONTROLLED, PARALLEL_PLAN, SERIAL_PLAN = range(7)
 
 # Rows of `Scheduler.orders` and `Scheduler.keys`, for the first and the second rule.
 FIRST, SECOND = range(2)

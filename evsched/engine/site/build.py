@@ -7,7 +7,7 @@ import numpy as np
 from evsched.engine.records import KW, KWH, NONE, allocate, single, zeros
 from evsched.engine.site import state
 from evsched.engine.site.state import Site
-from evsched.engine.site.timeline import first_horizon_s, intervals, timeline
+from evsched.engine.site.timeline import first_horizon_s, intervals, prices, timeline
 from evsched.model.demand.cars import Cars
 from evsched.model.supply.grid import Grid
 from evsched.model.units import Floats, Ints
@@ -59,6 +59,7 @@ def build_site(world: World, room: int) -> Site:
             next_full_s=np.inf,
         ),
         timeline=timeline(world, horizon_s),
+        prices=prices(world, horizon_s),
         leavers=leavers,
         batteries=batteries,
         intervals=intervals(world, horizon_s),

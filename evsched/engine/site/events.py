@@ -150,7 +150,11 @@ def _pass_outside_changes(site: Site) -> None:
     if changed:
         catch_up(site)
         apply_outside_changes(site)
-    if new_hour or changed or clock.wake_s <= clock.now:
+    while site.prices[clock.price + 1].time_s <= clock.now:
+        clock.price += 1
+    if clock.wake_s <= clock.now:
+        clock.wake_s, changed = math.inf, True
+    if new_hour or changed:
         for feeder in site.feeders:
             feeder.disturbed = True
 

@@ -56,7 +56,7 @@ def read_schedule(world: World, site: Site, recording: Recording | None, cpu_s: 
         charging=_stretches(np.concatenate(recording.rates)) if recording else None,
         missing_kwh=np.where(stays.over, np.maximum(stays.remaining, 0) / KWH, 0),
         overload_peak_kw=float(meters.overload_peak.max() / KW),
-        metering=_metering(site),
+        metering=read_metering(site),
         battery=_flows(np.concatenate(recording.flows), positions, site.clock.now) if recording else None,
     )
 
@@ -66,7 +66,8 @@ def _full_sun_hours(solar: SolarSeries, start_s: float, end_s: float) -> float:
     return float((np.diff(np.clip(np.append(time_s, np.inf), start_s, end_s)) * fraction).sum() / HOUR_S)
 
 
-def _metering(site: Site) -> Metering:
+def read_metering(site: Site) -> Metering:
+    """What the site's meter has counted until now."""
     intervals, now = columns(site.intervals)[:-1], site.clock.now
     used = intervals[: np.searchsorted(intervals.until_s, now) + 1]
     edges_s = np.minimum(used.until_s, max(now, used.until_s[0]))

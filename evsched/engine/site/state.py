@@ -146,6 +146,13 @@ class OutsideChange(Record):
     node: Link
 
 
+class Price(Record):
+    """The price of a kWh from this time on."""
+
+    time_s: float
+    value: float
+
+
 class RateChange(Record):
     """An entry in the log of the cars' rates."""
 
@@ -170,7 +177,7 @@ class Clock(Record):
 
     now: float
     next_hour_s: float
-    wake_s: float  # when a controller wants to decide again
+    wake_s: float  # when the strategy wants to decide again
     horizon_s: float  # the timeline and the meter's intervals reach this far
     end_s: float  # when the last measured car was done
     cars_done: bool
@@ -178,6 +185,7 @@ class Clock(Record):
     first_new_car: int  # the cars from here up to `next_car` have come at this instant
     next_car: int
     next_change: int  # in the timeline
+    price: int  # the one that holds now
     next_leaver: int
     unfinished: int  # measured cars
     flows_logged: int
@@ -198,6 +206,7 @@ class Site(NamedTuple):
     meters: Array[Meter]
     feeders: Array[Feeder]
     timeline: Array[OutsideChange]  # ends at infinity
+    prices: Array[Price]  # from time 0 to a day past the horizon, and a last one at infinity
     leavers: Numbers  # the cars in order of departure, if drivers do not wait
     batteries: Array[Battery]
     intervals: Array[Interval]  # the first ends when metering starts, and the last at infinity

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from evsched.engine.records import KW, NONE, allocate, columns
-from evsched.engine.site.state import LIMIT, LOAD, SUN, Interval, OutsideChange, Site
+from evsched.engine.site.state import LIMIT, LOAD, SUN, Interval, OutsideChange, Price, Site
 from evsched.model.calendar import moment
 from evsched.model.errors import InputError
 from evsched.model.supply.series import WEEK_S, Series
-from evsched.model.supply.tariff import PEAK_PERIOD_S
+from evsched.model.supply.tariff import ANNOUNCED_S, PEAK_PERIOD_S
 from evsched.model.units import DAY_S, HOUR_S, Floats
 from evsched.model.world import World
 
@@ -33,6 +33,12 @@ def timeline(world: World, horizon_s: float) -> Any:
     last = allocate(OutsideChange, 1, time_s=np.inf)
     changes = np.concatenate([*parts, last], dtype=last.dtype)
     return changes[np.argsort(changes["time_s"], kind="stable")]
+
+
+def prices(world: World, horizon_s: float) -> Any:
+    """The changes of the price, as far as they are announced at the horizon."""
+    time_s, value = (world.tariff.price or Series.constant(0)).changes(horizon_s + ANNOUNCED_S)
+    return allocate(Price, len(time_s) + 1, time_s=np.append(time_s, np.inf), value=np.append(value, 0))
 
 
 def intervals(world: World, horizon_s: float) -> Any:
@@ -54,7 +60,10 @@ def extended(site: Site, world: World) -> Site:
     site.clock.horizon_s *= 2
     longer, known = intervals(world, site.clock.horizon_s), len(site.intervals) - 1
     longer[:known] = columns(site.intervals)[:known]
-    return site._replace(timeline=timeline(world, site.clock.horizon_s), intervals=longer)
+    horizon_s = site.clock.horizon_s
+    return site._replace(
+        timeline=timeline(world, horizon_s), prices=prices(world, horizon_s), intervals=longer
+    )
 
 
 def _changes(world: World, horizon_s: float) -> Iterator[tuple[int, int, Floats, Floats]]:

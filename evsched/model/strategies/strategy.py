@@ -11,9 +11,10 @@ SCHEMES = {
     "PR": "a parallel plan, improved by removing and reinserting cars",
     "SR": "a serial plan, improved by removing and reinserting cars",
     "EQUAL": "starts cars in order of arrival and shares the power equally",
+    "CHEAP": "charges each car in its cheapest hours, first come, first served",
     "UNCONTROLLED": "every car charges at full rate on arrival; infeasible, as it ignores the cables",
 }
-BASELINES = ("EQUAL", "UNCONTROLLED")
+BASELINES = ("EQUAL", "CHEAP", "UNCONTROLLED")
 REMOVAL_SCHEMES = ("nAdjacent", "idealizedReduction", "random")
 
 _SEARCH_MAXIMA = {

@@ -9,6 +9,9 @@ from evsched.model.supply.series import Series
 # A meter averages the power over periods of this length to find the peak.
 PEAK_PERIOD_S = 900.0
 
+# Prices and limits are known this far ahead.
+ANNOUNCED_S = 86_400.0
+
 
 @dataclass(frozen=True)
 class Tariff:
