@@ -1,0 +1,1 @@
+"""MPC: a controller that plans the next day as a linear programme, and follows the plan."""

@@ -1,0 +1,143 @@
+"""What the site has seen, day by day, and the forecasts that follow from it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evsched.control.predictive.programme import Supply
+from evsched.control.predictive.slots import slot_means
+from evsched.control.site import Site
+from evsched.control.views import Nodes, Steps
+from evsched.model.supply.tariff import PEAK_PERIOD_S
+from evsched.model.units import DAY_S, HOUR_S, Floats
+
+VISIT = np.dtype(
+    [("park", np.int64), *((name, float) for name in ("arrival_s", "leave_s", "kwh", "min_kw", "max_kw"))]
+)
+Visits = np.ndarray[tuple[int, ...], np.dtype[np.void]]
+
+_QUARTERS_S = np.arange(0, DAY_S + 1, PEAK_PERIOD_S)
+_SURPRISE_FADES_S = 3 * HOUR_S
+_MOST_VISITS = 1500  # More add nothing to a mean but time.
+_MOST_ERRORS = 300
+_PRIOR_VISITS = 8  # So many cars must come, or fail to, before today counts as much as the past.
+_TREND_S = 2 * HOUR_S
+
+
+class Announced(NamedTuple):
+    """The prices and each node's limit, for the next 24 hours."""
+
+    price: Steps
+    feed_in_price: Steps
+    limit_kw: list[Steps]
+
+    @classmethod
+    def at(cls, site: Site, nodes: Nodes) -> "Announced":
+        return cls(site.price, site.feed_in_price, [site.limit_kw(node) for node in range(len(nodes))])
+
+    def supply(self, edges_s: Floats, base_kw: Floats) -> Supply:
+        limit_kw = np.array([slot_means(limit, edges_s) for limit in self.limit_kw])
+        prices = slot_means(self.price, edges_s), slot_means(self.feed_in_price, edges_s)
+        return Supply(edges_s, *prices, limit_kw, base_kw)
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    """A day that is over. Tables have a line for each node and a column for each quarter of an hour."""
+
+    number: int
+    visits: Visits
+    load_kw: Floats
+    solar_kw: Floats
+    announced: Announced
+
+
+class History:
+    """Call `observe` at every update. Days are alike if both are working days, or both are not."""
+
+    def __init__(self, site: Site, memory_days: int) -> None:
+        self.days: list[Day] = []
+        self.errors_s: Floats = np.zeros(0)  # how much later than stated the last drivers left, in order
+        self._memory_days, self._first_weekday = (
+            memory_days,
+            site.first_day.weekday() if site.first_day else 0,
+        )
+        self._today, self._hour = int(site.now_s // DAY_S), -1
+        self._announced = Announced.at(site, site.nodes)
+        self._visits: dict[str, tuple[int, float, float, float, float, float]] = {}
+
+    def is_weekend(self, day: int) -> bool:
+        return (self._first_weekday + day) % 7 >= 5
+
+    def like(self, day: int) -> list[Day]:
+        """The remembered days like this one, the latest first."""
+        return [past for past in self.days[::-1] if self.is_weekend(past.number) == self.is_weekend(day)]
+
+    def observe(self, site: Site) -> None:
+        if site.now_s // DAY_S > self._today:
+            self._close_day(site)
+        if site.now_s // HOUR_S > self._hour:
+            self._hour, gone = int(site.now_s // HOUR_S), site.departed
+            self.errors_s = np.sort((gone.leave_s - gone.due_s)[-_MOST_ERRORS:])
+        cars = site.cars
+        columns = cars.park, cars.arrival_s, cars.due_s, cars.energy_kwh, cars.min_kw, cars.max_kw
+        for car in np.flatnonzero(cars.arrival_s >= site.now_s):
+            self._visits[cars.id[car]] = tuple(column[car] for column in columns)
+
+    def base_kw(self, nodes: Nodes, edges_s: Floats) -> Floats:
+        """Each node's load less its sun: the usual course, plus what is unusual now, which fades."""
+        present_kw = (nodes.load_kw - nodes.solar_kw)[:, None]
+        if not self.days:
+            return np.repeat(present_kw, len(edges_s) - 1, axis=1)
+        solar_kw = np.mean([day.solar_kw for day in self.days], axis=0)
+        usual_kw = np.hstack(
+            [
+                np.mean([past.load_kw for past in self.like(day) or self.days], axis=0) - solar_kw
+                for day in (self._today, self._today + 1)
+            ]
+        )
+        time_s = self._today * DAY_S + PEAK_PERIOD_S * np.arange(usual_kw.shape[1])
+        means_kw = np.array([slot_means(Steps(time_s, kw), edges_s) for kw in usual_kw])
+        fading = np.exp((edges_s[0] - edges_s[:-1]) / _SURPRISE_FADES_S)
+        return np.asarray(means_kw + (present_kw - means_kw[:, :1]) * fading)
+
+    def expected(self, now_s: float) -> tuple[Visits, Floats]:
+        """Cars that may come in the next 24 hours, and the chance of each: those of like days, once more."""
+        today = self._todays_visits()
+        if not self.days:  # All that is known is that cars have been coming.
+            trend = _moved(today[today["arrival_s"] > now_s - _TREND_S], _TREND_S)
+            return trend, np.ones(len(trend))
+        visits, chances = [], []
+        for day in (self._today, self._today + 1):
+            like = self.like(day) or self.days[::-1]
+            like = like[: 1 + np.searchsorted(np.cumsum([len(past.visits) for past in like]), _MOST_VISITS)]
+            again = np.concatenate([_moved(past.visits, (day - past.number) * DAY_S) for past in like])
+            ahead_s, busy = again["arrival_s"] - now_s, 1.0
+            if day == self._today:
+                busy = (len(today) + _PRIOR_VISITS) / ((ahead_s <= 0).sum() / len(like) + _PRIOR_VISITS)
+            visits.append(again[(ahead_s > 0) & (ahead_s < DAY_S)])
+            chances.append(np.full(len(visits[-1]), busy / len(like)))
+        return np.concatenate(visits), np.concatenate(chances)
+
+    def _todays_visits(self) -> Visits:
+        return np.array(list(self._visits.values()), dtype=VISIT)
+
+    def _close_day(self, site: Site) -> None:
+        nodes, gone, visits = site.nodes, site.departed, self._todays_visits()
+        recent = gone.arrival_s >= self._today * DAY_S
+        left_s = dict(zip(gone.id[recent], gone.leave_s[recent], strict=True))
+        visits["leave_s"] = [left_s.get(name, visit[2]) for name, visit in self._visits.items()]
+        edges_s = self._today * DAY_S + _QUARTERS_S
+        load_kw = np.array([slot_means(site.past_load_kw(node), edges_s) for node in range(len(nodes))])
+        solar_kw = np.outer(nodes.solar_peak_kw, slot_means(site.past_sun(), edges_s))
+        day = Day(self._today, visits, load_kw, solar_kw, self._announced)
+        self.days = [*self.days, day][-self._memory_days :]
+        self._today, self._announced, self._visits = int(site.now_s // DAY_S), Announced.at(site, nodes), {}
+
+
+def _moved(visits: Visits, by_s: float) -> Visits:
+    moved = visits.copy()
+    moved["arrival_s"] += by_s
+    moved["leave_s"] += by_s
+    return moved
