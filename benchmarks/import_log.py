@@ -26,11 +26,12 @@ Session = tuple[int, datetime, datetime, float]
 
 
 def sessions(rows: int) -> Iterator[Session]:
+    """Sessions that raise no doubt: each has a start of its own, and takes less than 11 kW."""
     rng = random.Random(1)
-    for number in range(rows):
-        arrival = datetime(2021, 1, 1) + timedelta(seconds=rng.randrange(730 * 86_400))
-        departure = arrival + timedelta(seconds=rng.randrange(1_800, 50_000))
-        yield number, arrival, departure, rng.randrange(1, 60_000) / 1000
+    for number, start_s in enumerate(rng.sample(range(730 * 86_400), rows)):
+        arrival, stay_s = datetime(2021, 1, 1) + timedelta(seconds=start_s), rng.randrange(1_800, 50_000)
+        wh = rng.randrange(500, min(60_000, 3 * stay_s))
+        yield number, arrival, arrival + timedelta(seconds=stay_s), wh / 1000
 
 
 def write_plain(path: Path, rows: int) -> None:

@@ -31,6 +31,7 @@ def read_sessions(source: Path | str | pd.DataFrame) -> Sessions:
     table = read_table(source, lambda name: name_key(name) in _KEYS)
     columns = _find_columns(table)
     table.require_aligned()
+    table.require_results(lambda name: name_key(name) in _KEYS or name in ("leave_s", *ORIGIN_COLUMNS))
     table = _without_remarks(table, columns)
     ids, park = table.cells(columns["id"]), table.cells(columns["park"])
     driver = [] if (column := table.find("driver")) is None else table.cells(column)

@@ -1,8 +1,5 @@
 """From a charging log to sessions, with an account of every row and every guess."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -11,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from evsched.model.demand.sessions import Origin, Sessions
-from evsched.model.errors import Caution, InputError, located
+from evsched.model.errors import InputError, located
 from evsched.model.units import DAY_S, Floats, Ints
 from evsched.readers.logs import screening
 from evsched.readers.logs.columns.content import BLANKS, survey
@@ -25,11 +22,12 @@ from evsched.readers.logs.log import Log, Rejects
 from evsched.readers.logs.options import ROLES, ImportOptions
 from evsched.readers.logs.parks import read_parks
 from evsched.readers.logs.pieces import one_row_each
+from evsched.readers.logs.values.doubts import warn_if_stays_are_longer
 from evsched.readers.logs.values.energy import read_energy_kwh, reject_missing_energy
 from evsched.readers.logs.values.rates import read_rates
 from evsched.readers.logs.values.times import Times, read_due_s, read_times
 from evsched.readers.sessions import NUMBER_COLUMNS
-from evsched.readers.tables.table import Table, unsaved_formulas
+from evsched.readers.tables.table import Table, blaming_formulas
 from evsched.readers.tables.zones import find_zone, to_utc
 
 
@@ -47,7 +45,7 @@ def import_log(source: Path | str | pd.DataFrame, options: ImportOptions | None 
     for name in filter(None, (options.timezone, options.written_in)):
         find_zone(name)  # A misspelled zone is refused before a large file is read.
     table, form = read_source(source, options)
-    with _blaming_formulas(table):
+    with blaming_formulas(table, lambda name: "other" not in meanings(name)):
         log = _with_roles(table, options)
         sessions = _read_sessions(log)
     if summary := log.rejects.summary():
@@ -57,19 +55,6 @@ def import_log(source: Path | str | pd.DataFrame, options: ImportOptions | None 
     files = {"the log": source, "--park-map": options.park_map}
     inputs = {name: Path(file) for name, file in files.items() if isinstance(file, str | Path)}
     return Imported(sessions, log.rejects, form, columns, assumptions, len(table), inputs)
-
-
-@contextmanager
-def _blaming_formulas(table: Table) -> Iterator[None]:
-    """Formulas without results are the error if the log cannot do without them, and otherwise a warning."""
-    try:
-        yield
-    except InputError:
-        if needed := [name for name in table.unsaved if "other" not in meanings(name)]:
-            raise InputError(unsaved_formulas(table.source, needed[0])) from None
-        raise
-    for name in table.unsaved:
-        warnings.warn(unsaved_formulas(table.source, name), Caution, stacklevel=2)
 
 
 def _with_roles(table: Table, options: ImportOptions) -> Log:
@@ -112,6 +97,7 @@ def _read_sessions(log: Log) -> Sessions:
     min_kw, max_kw = read_rates(log, times, energy_kwh)
     rows = _usable_rows(log, times)
     screening.warn_of_oddities(log, times, energy_kwh, days)
+    warn_if_stays_are_longer(log, times.arrival_s, times.stay_s, energy_kwh)
     origin, zero_s = _origin(times, days[rows].min())
     return Sessions(
         ids=_ids(log, rows),

@@ -79,6 +79,7 @@ def _read_map(path: Path) -> list[tuple[str, str]]:
     if station is None or park is None:
         raise InputError(f"{path}: a map of stations to parks needs the header station,park.")
     table.require_aligned()
+    table.require_results(lambda name: table.find(name) in (station, park))
     pairs = zip(table.cells(station), table.cells(park), strict=True)
     return [(name, _checked(park, table.place(row))) for row, (name, park) in enumerate(pairs)]
 

@@ -10,7 +10,7 @@ from evsched.readers.logs.columns.agreement import typical_value
 from evsched.readers.logs.columns.vocabulary import meanings
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.values.times import Times
-from evsched.readers.tables.table import is_totals_label
+from evsched.readers.logs.values.totals import find_totals
 
 EPOCH = date(1970, 1, 1)
 
@@ -100,13 +100,7 @@ def _lower_median(values: Floats) -> float:
 
 
 def _reject_totals(log: Log, times: Times, energy_kwh: Floats) -> None:
-    """Total is also an operator's name, so the row must lack an arrival or hold the sum of the others."""
-    is_sum = np.isclose(2 * energy_kwh, np.nansum(energy_kwh), rtol=1e-3) & (len(energy_kwh) > 2)
-    suspects = np.flatnonzero(np.isnan(times.arrival_s) | is_sum)
-    totals = np.zeros(len(log.table), dtype=bool)
-    for cells in log.table.columns:
-        totals[suspects] |= np.array([is_totals_label(c) for c in cells[suspects].tolist()], dtype=bool)
     arrival = log.roles["arrival"]
     header = log.table.columns[arrival.position] == arrival.name
-    log.rejects.add(totals, "totals row", overrule=True)
+    log.rejects.add(find_totals(log.table, times, energy_kwh), "totals row", overrule=True)
     log.rejects.add(header & bool(arrival.name), "repeated header", overrule=True)

@@ -12,7 +12,7 @@ from evsched.readers.series.vocabulary import Stems, mentions, words
 
 MAX_PRICE = 1_000_000.0
 
-_WATTS = re.compile(r" (kilo|mega|万 k|k|m)?w(?:atts?)? ?(h|hrs?|hours?)?(?:ac|dc|el?)? ")
+_WATTS = re.compile(r" (?:(kilo|mega|万 k|k|m(?! )) ?)?w(?:atts?)? ?(h|hrs?|hours?)?(?:ac|dc|el?)? ")
 _PREFIXES = {
     None: ("", 1e-3),
     "k": ("k", 1.0),

@@ -25,7 +25,7 @@ from evsched.readers.series.quantities import SUN, Hints, Quantity, is_money, un
 from evsched.readers.series.seconds import series_by_seconds, sun_by_seconds
 from evsched.readers.series.sun import to_fractions
 from evsched.readers.series.timetable import from_timetable
-from evsched.readers.tables.table import Table
+from evsched.readers.tables.table import Table, blaming_formulas
 from evsched.readers.tables.zones import find_zone
 
 FILE_KEYS = ("file", "column", "unit", "scale", "add", "timezone", "stamps", "meter")
@@ -88,21 +88,24 @@ def read_solar(
     notes: list[str] = []
     table, source = table_of(spec.get("file"), "fraction" if peak_kw is None else "solar_kw")
     time_s, fraction = table.find("time_s"), table.find("fraction")
-    if time_s is None or fraction is None:
-        readings = read_dated(table, SUN, hints, origin, notes)
-        sun, scale = to_fractions(readings, hints, peak_kw, notes)
-        with located(table.source):
-            series = line_up(readings, sun, origin, span_s, notes)
-        account = f"{readings.describe(scale)}, {_sun_figures(sun.value, sun.length_s)}"
-    else:
-        series = sun_by_seconds(table, time_s, fraction)
-        if peak_kw is not None or timezone is not None:
-            notes.append("It has seconds and fractions, so solar_peak_kw and solar_timezone are not used.")
-        if unused := [str(key) for key in spec if key != "file"]:
-            raise InputError(f"{source}: it has seconds and fractions; drop {', '.join(unused)}.")
-        figures = _sun_figures(series.fraction, np.diff(series.time_s, append=series.end_s))
-        period = f"on the cars' seconds, 0 to {series.end_s:.10g} s"
-        account = f"fractions of peak, each until the next, {period}, {figures}"
+    with blaming_formulas(table):
+        if time_s is None or fraction is None:
+            readings = read_dated(table, SUN, hints, origin, notes)
+            sun, scale = to_fractions(readings, hints, peak_kw, notes)
+            with located(table.source):
+                series = line_up(readings, sun, origin, span_s, notes)
+            account = f"{readings.describe(scale)}, {_sun_figures(sun.value, sun.length_s)}"
+        else:
+            series = sun_by_seconds(table, time_s, fraction)
+            if peak_kw is not None or timezone is not None:
+                notes.append(
+                    "It has seconds and fractions, so solar_peak_kw and solar_timezone are not used."
+                )
+            if unused := [str(key) for key in spec if key != "file"]:
+                raise InputError(f"{source}: it has seconds and fractions; drop {', '.join(unused)}.")
+            figures = _sun_figures(series.fraction, np.diff(series.time_s, append=series.end_s))
+            period = f"on the cars' seconds, 0 to {series.end_s:.10g} s"
+            account = f"fractions of peak, each until the next, {period}, {figures}"
     _warn(source, notes)
     return series, f"{source}: {account}"
 
@@ -112,11 +115,12 @@ def _read_table(
 ) -> tuple[Series, str]:
     notes: list[str] = []
     table, source = table_of(data, quantity.name)
-    if (time_s := table.find("time_s")) is not None:
-        series, account = series_by_seconds(table, time_s, quantity, hints, span_s)
-    else:
-        hints = replace(hints, in_own_units=_is_pandas(data))
-        series, account = read_export(table, quantity, hints, origin, span_s, notes)
+    with blaming_formulas(table):
+        if (time_s := table.find("time_s")) is not None:
+            series, account = series_by_seconds(table, time_s, quantity, hints, span_s)
+        else:
+            hints = replace(hints, in_own_units=_is_pandas(data))
+            series, account = read_export(table, quantity, hints, origin, span_s, notes)
     _warn(source, notes)
     return series, f"{source}: {account}"
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -16,7 +18,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evsched.model.errors import InputError
+from evsched.model.errors import Caution, InputError
 from evsched.model.units import Bools, Floats, Ints
 from evsched.readers.tables.numbers import (
     decimal_mark,
@@ -38,7 +40,12 @@ Texts = NDArray[Any]
 
 TEXT = np.dtypes.StringDType()
 
-_TOTAL = re.compile(r"(grand |sub|eind|zwischen)?(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt)", re.I)
+_TOTAL = re.compile(
+    r"(grand |sub|eind|tussen|zwischen|tages|wochen|monats|jahres|dag|week|maand|del)?"
+    r"(total|totaal|totaux|sum\b|summe|som\b|somme|gesamt|summ?a\b|razem|yhteensä|toplam|i alt\b)"
+    r"|[合小总總][计計]|[합소]계",
+    re.IGNORECASE,
+)
 _DOTTED_DATE = re.compile(r"\d\d?\.\d\d?\.\d{4}\b")
 _CHUNK_CELLS = 30_000
 _SAMPLE_ROWS = 2_000
@@ -142,6 +149,11 @@ class Table:
             raise InputError(f"{self.place(row)}: {self.header[column]} is {found}; give a finite number.")
         return values
 
+    def require_results(self, needed: Callable[[str], bool]) -> None:
+        """Refuse formulas without results in a column whose name is `needed`."""
+        if names := list(filter(needed, self.unsaved)):
+            raise InputError(_unsaved_formulas(self.source, names[0])) from None
+
     def require_aligned(self) -> None:
         """Refuse a row with more cells than the header."""
         if self.surplus:
@@ -157,7 +169,19 @@ def name_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", name[:200]).casefold())
 
 
-def unsaved_formulas(source: str, name: str) -> str:
+@contextmanager
+def blaming_formulas(table: Table, needed: Callable[[str], bool] = bool) -> Iterator[None]:
+    """If the block fails, formulas without results in a `needed` column are the error; else a warning."""
+    try:
+        yield
+    except InputError:
+        table.require_results(needed)
+        raise
+    for name in table.unsaved:
+        warnings.warn(_unsaved_formulas(table.source, name), Caution, stacklevel=2)
+
+
+def _unsaved_formulas(source: str, name: str) -> str:
     """The message for a workbook's column whose formulas were never worked out."""
     return (
         f"{source}: {name!r} holds formulas without results; open the workbook in a spreadsheet program "

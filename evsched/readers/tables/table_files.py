@@ -23,7 +23,6 @@ from evsched.readers.tables.table import (
     build_table,
     most_rows,
     require_size,
-    unsaved_formulas,
 )
 from evsched.readers.tables.text import Known, decode, read_bytes
 
@@ -38,7 +37,8 @@ _PEEK_BYTES = 50_000
 _DATA_CELL = re.compile(r"[-+]?[.,]?\d")
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table|meta|style)\b", re.IGNORECASE)
 _JSON_KEY = re.compile(r'"([^"]*)"\s*:')
-_JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+# JSON under a comment or a code fence is refused as faulty JSON, and not puzzled over as a table.
+_JSON = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*(?:(?://|```).*\n\s*)*(?:\{\s*["}]|\[\s*[\[{\]])')
 
 
 @dataclass(frozen=True)
@@ -123,14 +123,7 @@ def parse_table(
     content: bytes, source: str, known: Known | None = None, layout: Layout | None = None
 ) -> Table:
     """As `read_table`, from what `open_file` gives. Without a header, columns are "column 1" and so on."""
-    table = find_table(content, source, known or _none_known, layout or Layout())
-    for name in table.unsaved:
-        _warn(unsaved_formulas(source, name))
-    return table
-
-
-def find_table(content: bytes, source: str, known: Known, layout: Layout) -> Table:
-    """As `parse_table`, for a caller that deals with formulas without results itself."""
+    known, layout = known or _none_known, layout or Layout()
     if _is_parquet(content):
         from evsched.readers.tables.frames import parquet_table
 

@@ -32,12 +32,12 @@ _WEEKDAY = rf"(?:{_WORD}{{2,12}}(?:-feira)?\.?,?\s+)??"
 _EASTERN_WEEKDAY = rf"(?:\s?(?:\({_WORD}{{1,3}}\)|.曜日|(?:星期|周|週).|.요일))?"
 _NAME = rf"(?P<name>{_WORD}{{3,12}})\.?"
 _DAY = r"(?P<day>00?)(?:st|nd|rd|th|er|º)?"
-_HALF = "|".join((*_MORNING, *_AFTERNOON, r"[ap]\.?\s?m\b\.?"))
+HALF_DAY = "|".join((*_MORNING, *_AFTERNOON, r"[ap]\.?\s?m\b\.?"))
 _CLOCK = (
-    rf"(?:(?P<half_before>{_HALF})\s?)?(?P<hour>00?)"
+    rf"(?:(?P<half_before>{HALF_DAY})\s?)?(?P<hour>00?)"
     r"(?:(?:[:.]|\s?[hu時时点點시]\s?)(?P<minute>00?)"
     r"(?:(?:[:.]|[分분]\s?)(?P<second>00?)(?:[.,:](?P<fraction>0+))?)?[分분秒초]?"
-    rf"|[時时点點시]|(?=\s?[ap]\.?\s?m))(?:\s*(?P<half>{_HALF})|\s*(?:uhr|uur|h|hrs?)\b\.?)?"
+    rf"|[時时点點시]|(?=\s?[ap]\.?\s?m))(?:\s*(?P<half>{HALF_DAY})|\s*(?:uhr|uur|h|hrs?)\b\.?)?"
 )
 _DASHED_CLOCK = r"(?P<hour>00)[-_](?P<minute>00)[-_](?P<second>00)(?:[.,](?P<fraction>0+))?"
 _PACKED_CLOCK = r"(?P<hour>00)(?P<minute>00)(?:(?P<second>00)(?:[.,](?P<fraction>0+))?)?"

@@ -1,3 +1,4 @@
+import json
 from datetime import date
 from pathlib import Path
 
@@ -6,6 +7,7 @@ import pytest
 
 from evsched.model.demand.sessions import Origin
 from evsched.model.errors import InputError
+from evsched.readers.series.read import read_solar
 from tests.solar_files import hours, pvgis_csv, pvgis_json, pvwatts_csv, pvwatts_json, read
 
 REAL = Path(__file__).parents[4] / "shared" / "real"
@@ -117,3 +119,10 @@ def test_the_published_pvgis_hours(tmp_path):
     sun = read(tmp_path, (REAL / "solar-pvgis-irradiance.csv").read_bytes(), timezone="UTC")
     assert sun.at([8]) == pytest.approx([0.86 * (26.71 + 8.28 + 0.21) / 1000])
     assert "irradiance but no power" in sun.said
+
+
+def test_pvgis_s_note_on_another_field_is_not_the_unit_of_the_power(tmp_path):
+    content = json.loads(pvgis_json(hours("2022-06-01", 1)))
+    content["meta"] = {"variables": {"WS10m": {"description": "Wind speed", "units": "m/s"}}}
+    (path := tmp_path / "sun.json").write_text(json.dumps(content))
+    assert "'P' in W" in read_solar(path, origin=JUNE, span_s=3600)[1]

@@ -99,3 +99,8 @@ def test_the_sun_may_be_a_pandas_series():
     sun, account = read_solar(pd.Series([0.5, 0.0], index=[3600, 10_800]), origin=None, span_s=1)
     assert sun.fraction.tolist() == [0.5, 0]
     assert account.endswith("total 1 full-load hours, peak 0.5")
+
+
+@pytest.mark.parametrize(("name", "kw"), [("Load (K W)", 5), ("load kilo watt", 5), ("Hall M (W)", 0.005)])
+def test_a_prefix_apart_from_its_unit(name, kw):
+    assert read_spec(pd.Series([5.0], index=[0], name=name)).at([1]) == [kw]

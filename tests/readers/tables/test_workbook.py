@@ -14,6 +14,7 @@ from evsched.model.errors import Caution, InputError
 from evsched.readers.logs.importer import import_log
 from evsched.readers.series.quantities import LOAD
 from evsched.readers.series.read import read_series, read_solar
+from evsched.readers.sessions import COLUMNS, read_sessions
 from evsched.readers.tables.table_files import Layout, parse_table, read_table
 from evsched.readers.tables.workbook import NO_RESULT
 
@@ -163,8 +164,18 @@ def test_formulas_without_results_are_named(imported):
     advice = r"'energy \(kWh\)' holds formulas without results; open the workbook"
     with warnings.catch_warnings(action="error"), pytest.raises(InputError, match=advice):
         imported(book)
-    with pytest.warns(Caution, match=advice):
-        parse_table(saved(book), "log")
+
+
+def test_series_and_sessions_name_formulas_without_results(tmp_path):
+    path, cars = tmp_path / "book.xlsx", {"origin": Origin(date(2024, 6, 17)), "span_s": 80_000}
+    book_of(["time", "kW"], [START, "=1+1"], [END, "=2*3"]).save(path)
+    with pytest.raises(InputError, match="'kW' holds formulas without results; open"):
+        read_series(path, LOAD, **cars)
+    with pytest.raises(InputError, match="'kW' holds formulas without results; open"):
+        read_solar(path, **cars)
+    book_of(COLUMNS, ["a", "=A2", 0, 9_000, 5, 1, 11]).save(path)
+    with pytest.raises(InputError, match="'park' holds formulas without results; open"):
+        read_sessions(path)
 
 
 def test_formulas_that_a_log_does_not_need_are_only_a_caution(imported):

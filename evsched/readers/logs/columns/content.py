@@ -76,6 +76,11 @@ class Column:
         """The first rows as times."""
         return rough_stamps(self.head)
 
+    @cached_property
+    def clocks_s(self) -> Floats:
+        """The first rows as times of day."""
+        return self.stamps.wall_s % DAY_S if self.kind in DATED else parse_clocks(self.head)[0]
+
     @property
     def is_absolute(self) -> bool:
         """Whether its times are in UTC or carry an offset."""

@@ -15,7 +15,7 @@ from evsched.readers.logs.formats.ocpp import meter_wh
 from evsched.readers.logs.options import ImportOptions
 from evsched.readers.tables.numbers import number_text
 from evsched.readers.tables.table import Table, build_table
-from evsched.readers.tables.table_files import Layout, find_table, is_json, open_file, read_table
+from evsched.readers.tables.table_files import Layout, is_json, open_file, parse_table, read_table
 from evsched.readers.tables.text import decode
 
 # The fields of these first records become the columns.
@@ -37,7 +37,7 @@ def read_source(path: Path | str | pd.DataFrame, options: ImportOptions) -> tupl
         return _json_table(text, source)
     if is_alfen(content[:_PEEK_BYTES].replace(b"\0", b"").decode(errors="ignore")):
         return alfen_table(decode(content, source, options.encoding), source), "an Alfen transaction log"
-    table = find_table(content, source, is_column_name, layout)
+    table = parse_table(content, source, is_column_name, layout)
     header = f"the header on line {table.header_line}" if table.header_line else "no header"
     if table.separator is None and table.sheet is None:
         return table, "Parquet"

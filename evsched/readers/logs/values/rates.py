@@ -1,9 +1,12 @@
 """The rates between which each car may charge."""
 
+import re
+
 import numpy as np
 
 from evsched.model.limits import MAX_DAYS, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.units import DAY_S, HOUR_S, Floats
+from evsched.readers.logs.columns.content import BLANKS
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.options import DEFAULT_MAX_KW, DEFAULT_MIN_KW
 from evsched.readers.logs.values.amounts import read_power_kw
@@ -11,6 +14,7 @@ from evsched.readers.logs.values.times import Times
 
 # A time spent charging that would mean more than this is a fault in the log.
 _CREDIBLE_KW = 1_000.0
+_NO_RATE = re.compile(r"(-[\d.,]+|[0.,]+) ?(k?w)?", re.IGNORECASE)
 
 
 def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floats]:
@@ -24,11 +28,14 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
     max_kw = np.ceil(np.round(np.fmax(np.fmax(stated_kw, seen_kw), MIN_RATE_KW) * 1000, 7)) / 1000
     if log.options.charger_kw:
         max_kw = _capped(log, max_kw, seen_kw, log.options.charger_kw)
-    min_kw = np.clip(np.nan_to_num(read_power_kw(log, "min-power"), nan=default_min), MIN_RATE_KW, max_kw)
+    least_kw = read_power_kw(log, "min-power")
+    min_kw = np.clip(np.nan_to_num(least_kw, nan=default_min), MIN_RATE_KW, max_kw)
     log.rejects.add(max_kw > MAX_RATE_KW, f"rate above the limit of {MAX_RATE_KW:,.0f} kW")
     too_slow = energy_kwh / min_kw * HOUR_S > MAX_DAYS * DAY_S
     log.rejects.add(too_slow, f"charging at min_kw would take more than {MAX_DAYS:,} days")
     _warn_if_too_fast(log, times, energy_kwh, peak_kw)
+    _warn_if_unreadable(log, "max-power", peak_kw)
+    _warn_if_unreadable(log, "min-power", least_kw)
     raised = int((log.rejects.usable & (seen_kw > stated_kw) & (max_kw > stated_kw)).sum())
     log.assume(f"min_kw is {_origin(log, 'min-power', default_min)}, and never above max_kw", "--min-kw")
     log.assume(
@@ -48,6 +55,19 @@ def _warn_if_too_fast(log: Log, times: Times, energy_kwh: Floats, peak_kw: Float
         log.warn(
             f"the energy is more than {rate} can deliver during the stay in {log.name_rows(too_fast)}. "
             "Such a car is kept with a higher max_kw; --charger-kw sets a limit."
+        )
+
+
+def _warn_if_unreadable(log: Log, role: str, rate_kw: Floats) -> None:
+    """An empty rate or one of 0 plainly means the default, but "about 7.4" does not."""
+    if role not in log.roles:
+        return
+    rows = np.flatnonzero(log.rejects.usable & np.isnan(rate_kw))
+    cells = log.table.columns[log.roles[role].position][rows].tolist()
+    unread = rows[[cell.casefold() not in BLANKS and not _NO_RATE.fullmatch(cell) for cell in cells]]
+    if len(unread):
+        log.warn(
+            f"{log.roles[role]} is not a number in {log.name_rows(log.mask(unread))}. The default is used."
         )
 
 

@@ -42,6 +42,11 @@ def read_seconds(log: Log, role: str, stay_s: Floats | None = None) -> Floats:
     return _seconds(log, role, _named_unit(log, role) or log.options.duration_unit, stay_s)[0]
 
 
+def stay_unit(typical: float) -> str:
+    """The unit in which this number is an ordinary stay."""
+    return next((unit for unit, below in _TYPICAL_STAY_BELOW.items() if typical < below), "ns")
+
+
 def _seconds(
     log: Log, role: str, unit: str | None, stay_s: Floats | None = None
 ) -> tuple[Floats, str | None]:
@@ -94,7 +99,6 @@ def _named_unit(log: Log, role: str) -> str | None:
 def _likely_unit(values: Floats, stay_s: Floats | None) -> str | None:
     """The unit of an ordinary stay, or if the stays are known, the largest that fits in them."""
     if stay_s is None:
-        typical = typical_value(values)
-        return next((unit for unit, below in _TYPICAL_STAY_BELOW.items() if typical < below), "ns")
+        return stay_unit(typical_value(values))
     share = typical_value(values / np.maximum(stay_s, 1))
     return next((unit for unit in (*_TYPICAL_STAY_BELOW, "ns") if share * DURATION_UNITS[unit] < 1.5), None)

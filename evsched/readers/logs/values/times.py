@@ -13,6 +13,8 @@ from evsched.readers.logs.columns.content import DATED, Column, Kind, rough_stam
 from evsched.readers.logs.columns.durations import parse_clocks
 from evsched.readers.logs.log import Log
 from evsched.readers.logs.values.dates import read_dates, repair_swapped_dates
+from evsched.readers.logs.values.doubts import pass_over_set_departure
+from evsched.readers.logs.values.half_days import in_24_hours
 from evsched.readers.logs.values.site_zone import find_site_zone, zone_offsets
 from evsched.readers.logs.values.stays import read_charging_s, read_seconds, read_stay_s
 from evsched.readers.tables.timestamps import Timestamps
@@ -52,6 +54,7 @@ class Times:
 
 def read_times(log: Log) -> Times:
     """The times of every row. A row without a readable arrival or departure is rejected."""
+    pass_over_set_departure(log)
     stamps = _read_stamps(log)
     arrival = stamps.pop("arrival")
     log.require(arrival.wall_s, "arrival", "a real date and time")
@@ -132,9 +135,11 @@ def _read_stamps(log: Log) -> dict[str, Timestamps]:
         log.assume(f"dates have the {_ORDER_NAMES[dates[0].date_order]} first", "--date-order")
     repair_swapped_dates(log, dates)
     stamps = dict(zip(roles, dates, strict=True))
-    for role in ("arrival", "departure"):
-        if role in stamps and f"{role}-time" in log.roles:
+    for role in roles:
+        if f"{role}-time" in log.roles:
             stamps[role] = _at_time_of_day(log, stamps[role], f"{role}-time")
+        else:
+            stamps[role].wall_s[:] = in_24_hours(log, role, stamps[role].wall_s)
     if "departure" not in stamps and "departure-time" in log.roles:
         stamps["departure"] = _departure_without_date(log, stamps["arrival"])
     if not log.options.written_in:
@@ -149,6 +154,7 @@ def _at_time_of_day(log: Log, dates: Timestamps, role: str) -> Timestamps:
     if np.isnan(clock_s).all() and not np.isnan((stamps := rough_stamps(cells)).wall_s).all():
         log.warn(f"the date in {log.roles[role]} is ignored, and its time goes with {log.roles['arrival']}.")
         clock_s, offset_s = stamps.wall_s % DAY_S, stamps.offset_s
+    clock_s = in_24_hours(log, role, clock_s)
     return Timestamps(dates.wall_s // DAY_S * DAY_S + clock_s, offset_s, ~np.isnan(clock_s))
 
 

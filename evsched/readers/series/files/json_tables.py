@@ -54,6 +54,11 @@ def _series_in(value: Any, labels: Record, stated: Record, key: str = "") -> Ite
             yield from _series_in(item, labels, stated, key)
     if isinstance(value, dict):
         singles = {name: item for name, item in value.items() if not isinstance(item, dict | list)}
+        if singles.keys() == {
+            "description",
+            "units",
+        }:  # PVGIS's note on one field says nothing of the others.
+            singles = {}
         prefix = "unit of " if key.endswith("units") else ""
         stated.update({prefix + name: item for name, item in singles.items()} if not records else {})
         labels = labels | {name: item for name, item in singles.items() if _is_label(name)}

@@ -188,3 +188,9 @@ def test_a_reservation_is_no_part_of_the_stay(imported, record):
     ]
     sessions = imported(json.dumps([record("A", charging_periods=periods)])).sessions
     assert (sessions.arrival_s.tolist(), sessions.max_kw.tolist()) == ([8 * 3600], [22])
+
+
+@pytest.mark.parametrize("above", ["// exported today", "```json"])
+def test_text_above_json_is_named_as_the_fault(imported, above):
+    with pytest.raises(InputError, match="line 1: not valid JSON"):
+        imported(f"{above}\n{json.dumps([session('A')], indent=1)}")
