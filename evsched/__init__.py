@@ -15,10 +15,13 @@ from evsched.version import __version__
 
 __all__ = [
     "Caution",
+    "Controller",
+    "Decision",
     "DemandModel",
     "ImportedLog",
     "InputError",
     "Results",
+    "Site",
     "__version__",
     "environment",
     "fit",
@@ -35,18 +38,22 @@ if TYPE_CHECKING:
     from evsched.api.results import Results, load
     from evsched.api.studies import run, sweep, table
     from evsched.config.demand_model import DemandModel
+    from evsched.control.protocol import Controller, Decision
+    from evsched.control.site import Site
 else:
-    # These bring in pandas, which `evsched --help` and the workers do without, so they load on first use.
+    # These bring in pandas or numba, which `evsched --help` does without, so they load on first use.
     _MODULES = {
-        **dict.fromkeys(("DemandModel", "ImportedLog", "fit", "import_log"), "demand"),
-        **dict.fromkeys(("Results", "load"), "results"),
-        **dict.fromkeys(("run", "sweep", "table"), "studies"),
-        "environment": "learning",
+        **dict.fromkeys(("DemandModel", "ImportedLog", "fit", "import_log"), "api.demand"),
+        **dict.fromkeys(("Results", "load"), "api.results"),
+        **dict.fromkeys(("run", "sweep", "table"), "api.studies"),
+        "environment": "api.learning",
+        **dict.fromkeys(("Controller", "Decision"), "control.protocol"),
+        "Site": "control.site",
     }
 
     def __getattr__(name: str) -> object:
         if name in _MODULES:
-            return getattr(import_module(f"evsched.api.{_MODULES[name]}"), name)
+            return getattr(import_module(f"evsched.{_MODULES[name]}"), name)
         raise AttributeError(f"module 'evsched' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from evsched.analysis.metrics import HEADLINE
 from evsched.analysis.site_metrics import LEAVING_HEADLINE
+from evsched.model.strategies.names import recommendation
 
 
 def drivers_leave(rows: pd.DataFrame) -> "pd.Series[bool]":
@@ -43,3 +44,8 @@ def currency_of(rows: pd.DataFrame) -> str:
     """The currency that the rows share; empty if they have none, or several."""
     named = rows["currency"].fillna("").unique() if "currency" in rows else []
     return str(named[0]) if len(named) == 1 else ""
+
+
+def recommended_in(rows: pd.DataFrame) -> list[str]:
+    """What `recommended` stands for in these rows' scenarios. Older results have only the thesis's world."""
+    return list(rows["recommended"].unique()) if "recommended" in rows else [recommendation("wait", False)]

@@ -34,7 +34,7 @@ COMPARISON_COLUMNS = [
 # The columns of runs.csv that are not metrics, with the value to assume where one is missing.
 _RUN_DEFAULTS = {"feasible": 1, "random": 1, "excess_kwh_per_day": 0.0, "queue_grows": 0}
 # The columns of runs.csv that describe the scenario, and that the summary repeats.
-TERMS = ("drivers", "pause", "currency")
+TERMS = ("drivers", "pause", "currency", "recommended")
 # A run that an older release stored may lack these, and a mean over the other seeds would mislead.
 _ALL_SEEDS_OR_NONE = ("measured", "peak_kw")
 _NOUNS = {LEAVING_HEADLINE: "missing energy"}

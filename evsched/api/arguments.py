@@ -10,6 +10,7 @@ import pandas as pd
 
 from evsched.config.demand_model import DemandModel
 from evsched.config.inputs import described
+from evsched.control.loading import is_controller
 from evsched.model.errors import InputError
 from evsched.runner.execute import Execution
 
@@ -84,7 +85,7 @@ def listed(value: Any) -> list[Any]:
     """One value or several as a list. None is no value."""
     if value is None:
         return []
-    is_one = isinstance(value, str | Mapping) or not isinstance(value, Iterable)
+    is_one = isinstance(value, str | Mapping) or is_controller(value) or not isinstance(value, Iterable)
     return [value] if is_one else list(value)
 
 

@@ -12,6 +12,7 @@ from evsched.config.config import StrategySpec, load_config
 from evsched.config.overrides import override
 from evsched.config.seeds import parse_seeds
 from evsched.config.sweep import Sweep, read_sweep
+from evsched.control.protocol import Controller
 from evsched.model.errors import Caution, InputError
 from evsched.outputs.tables import Tables
 from evsched.report.answer import answer_for_run
@@ -28,7 +29,8 @@ from evsched.studies.published.tables import choose_tables
 from evsched.studies.sweep.run import SweepOutcome, run_sweep
 
 ConfigSource = File | Mapping[str, Any]
-Strategies = StrategySpec | Iterable[StrategySpec]
+OneStrategy = StrategySpec | Controller | type[Controller]
+Strategies = OneStrategy | Iterable[OneStrategy]
 
 _MARKUP = {".md": as_markdown, ".tex": as_latex}
 
@@ -41,7 +43,8 @@ def run(
     config: ConfigSource | None = None,
     *,
     strategies: Strategies = (),
-    baseline: StrategySpec | None = None,
+    baseline: OneStrategy | None = None,
+    controllers: Mapping[str, Any] | None = None,
     seeds: Seeds | None = None,
     trace: bool | None = None,
     out: File | None = None,
@@ -54,8 +57,9 @@ def run(
 
     Args:
         config: A config file, a bundled name such as "C2", or a dict with a config's keys.
-        strategies: A name, a dict of settings, or a list of these.
+        strategies: A name, a dict of settings, a controller's class or object, or a list of these.
         baseline: The strategy to compare the others with; by default the first.
+        controllers: Controllers by name, each a class, an object or a dict as in a config.
         seeds: A count, text such as "11-20", or the seeds themselves.
         trace: Also keep every car and all charging.
         out: An output folder, whose stored runs are reused. Without it nothing is kept.
@@ -73,6 +77,7 @@ def run(
         scenario,
         strategies=listed(strategies) or None,
         baseline=baseline,
+        controllers=controllers,
         seeds=seeds,
         trace=trace,
     )
@@ -84,7 +89,8 @@ def sweep(
     config: ConfigSource,
     *,
     strategies: Strategies = (),
-    baseline: StrategySpec | None = None,
+    baseline: OneStrategy | None = None,
+    controllers: Mapping[str, Any] | None = None,
     seeds: Seeds | None = None,
     trace: bool | None = None,
     trials: int | None = None,
@@ -106,7 +112,7 @@ def sweep(
         evsched.sweep({"daily_arrivals": 120, "sweep": {"cable_kw": [60, 80]}}, strategies="P-EDD").points
     """
     execution = execution_of(out, jobs, fresh, scheduler)
-    settings = {"baseline": baseline, "seeds": seeds, "trace": trace}
+    settings = {"baseline": baseline, "controllers": controllers, "seeds": seeds, "trace": trace}
     found = run_sweep(chosen_sweep(config, scenario, trials, strategies, **settings), execution)
     return _with_cautions(Fresh(found.findings, partial(_sweep_wording, found), execution.out))
 

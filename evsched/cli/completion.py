@@ -21,6 +21,7 @@ def configs(ctx: click.Context, param: click.Parameter, typed: str) -> list[Comp
 
 def strategies(ctx: click.Context, param: click.Parameter, typed: str) -> list[CompletionItem]:
     """A name is completed part by part: the scheme with its rule, the second rule, then modifiers."""
+    from evsched.control.loading import installed_controllers
     from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS
     from evsched.model.strategies.rules import RULES
     from evsched.model.strategies.strategy import BASELINES, SCHEMES
@@ -28,7 +29,7 @@ def strategies(ctx: click.Context, param: click.Parameter, typed: str) -> list[C
     *done, _ = typed.split("-")
     if not done:
         heads = [f"{scheme}-{rule}" for scheme in SCHEMES if scheme not in BASELINES for rule in RULES]
-        return starting_with(typed, [*heads, *BASELINES, *ALIASES])
+        return starting_with(typed, [*heads, *BASELINES, *installed_controllers(), *ALIASES])
     rule_count = 2 if done[0].upper() in ("PR", "SR") else 1
     words = RULES if len(done) <= rule_count else [*MODIFIERS, *DIALS]
     return starting_with(typed, ("-".join([*done, word]) for word in words))

@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr
 
+from evsched.config.controllers import ControllerConfig, with_objects_named
 from evsched.config.inputs import described, find_input, plain
 from evsched.config.scenario_keys import ScenarioConfig
 from evsched.config.seeds import parse_seeds
+from evsched.control.loading import installed_controllers, require_usable
 from evsched.model.errors import Caution, InputError, located
+from evsched.model.strategies.controllers import ControllerSpec
 from evsched.model.strategies.names import parse_strategy
 from evsched.model.strategies.rules import UserRule
 from evsched.model.strategies.strategy import Strategy
@@ -64,10 +67,12 @@ class Config(BaseModel):
     ] = Field(default=parse_seeds(DEFAULT_SEEDS), description="A count, a range such as 11-20, or a list.")
     trace: bool = Field(default=False, description="Also write every car and all charging.")
     rules: dict[str, RuleConfig] = Field(default={}, description="Priority rules of your own, by name.")
+    controllers: dict[str, ControllerConfig] = Field(default={}, description="Your own, by name.")
     sweep: dict[str, Any] | None = Field(default=None, description="What `evsched sweep` varies.")
 
     _document: Document | None = PrivateAttr(None)
     _folder: Path = PrivateAttr(Path())
+    _specs: dict[str, ControllerSpec] = PrivateAttr({})
 
     @property
     def folder(self) -> Path:
@@ -89,12 +94,35 @@ class Config(BaseModel):
         taken = {rule.name.casefold() for rule in own}
         return own + [rule for rule in installed_rules() if rule.name.casefold() not in taken]
 
+    def with_controllers(self, more: Mapping[str, ControllerConfig], folder: Path) -> Self:
+        """The config with further controllers, whose files are read now."""
+        found, specs = dict(self.controllers), dict(self._specs)
+        for name, controller in more.items():
+            with located(self.place("controllers", name)), located(f"controller {name!r}"):
+                if any(name != other and name.casefold() == other.casefold() for other in found):
+                    raise InputError("another one differs only in letter case; rename one of them.")
+                found[name] = controller.found_from(folder)
+                specs[name] = found[name].spec(name)
+        config = self.model_copy(update={"controllers": found})
+        config._specs = specs
+        return config
+
+    def parse(self, spec: StrategySpec) -> Strategy:
+        """A strategy, which may use the config's own rules and controllers."""
+        own = {name: partial(self._specs.__getitem__, name) for name in self._specs}
+        others = {name: read for name, read in installed_controllers().items() if name not in own}
+        strategy = parse_strategy(spec, self.user_rules, own | others)
+        if strategy.controller:
+            with located(f"strategy {strategy.controller.label}"):
+                require_usable(strategy.controller)
+        return strategy
+
     def parsed_strategies(self) -> list[Strategy]:
         """The strategies, each once. A baseline that is not among them goes first."""
-        rules, strategies = self.user_rules, []
+        _, strategies = self.user_rules, []  # A fault in a rule is not blamed on a strategy's line.
         for position, spec in enumerate(self.strategies):
             with located(self.place("strategies", position)):
-                strategies.append(parse_strategy(spec, rules))
+                strategies.append(self.parse(spec))
         baseline = self.parsed_baseline()
         if baseline is not None and baseline not in strategies:
             strategies.insert(0, baseline)
@@ -103,9 +131,9 @@ class Config(BaseModel):
     def parsed_baseline(self) -> Strategy | None:
         if self.baseline is None:
             return None
-        rules = self.user_rules
+        _ = self.user_rules
         with located(self.place("baseline")):
-            return parse_strategy(self.baseline, rules)
+            return self.parse(self.baseline)
 
 
 class ConfigFile(Config, ScenarioConfig):
@@ -129,18 +157,18 @@ def load_config(source: str | PathLike[str] | Mapping[str, Any]) -> Config:
         shared.updated(scenario.given(folder, partial(document.place, "scenarios", position)))
         for position, scenario in enumerate(file.scenarios)
     )
-    settings = {key: getattr(file, key) for key in Config.model_fields}
+    settings = {key: getattr(file, key) for key in Config.model_fields if key != "controllers"}
     config = Config().model_copy(
         update=settings | {"scenarios": scenarios, "rules": _rules(file, document, folder)}
     )
     config._document, config._folder = document, folder
-    return config
+    return config.with_controllers(file.controllers, folder)
 
 
 def _read(source: object) -> tuple[Document, Path]:
     """The config's values, and the folder that its paths start from."""
     if isinstance(source, Mapping):
-        return Document("config", plain(source)), Path()
+        return Document("config", with_objects_named(plain(source), {})), Path()
     if not isinstance(source, str | PathLike):
         raise InputError(f"config is {described(source)}; give a file, a bundled name or a dict.")
     path = find_file("config", fspath(source))

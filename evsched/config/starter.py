@@ -1,5 +1,6 @@
 """A config and a grid to start from, and the JSON Schemas that let an editor check them."""
 
+import dataclasses
 import json
 import os
 from contextlib import ExitStack
@@ -61,10 +62,23 @@ def _config_schema() -> dict[str, Any]:
 
 
 def _strategy_schema() -> dict[str, Any]:
-    fields = TypeAdapter(Strategy).json_schema()["properties"]
+    fields = {
+        each.name: _setting_schema(each) for each in dataclasses.fields(Strategy) if each.name in SETTINGS
+    }
     name = {"type": "string", "description": "A name; see `evsched list`.", "examples": ["SR-EDD-LSTU"]}
-    settings = {"name": name} | {setting: fields[setting] for setting in SETTINGS}
-    return {"anyOf": [name, {"type": "object", "properties": settings, "additionalProperties": False}]}
+    controller = {"type": "string", "pattern": r"^\w+$"}
+    settings = {"name": name} | fields
+    # A mapping with a name may be a controller's, whose parameters can be any.
+    mapping = {"type": "object", "properties": settings, "additionalProperties": False}
+    return {
+        "anyOf": [name, mapping, {"type": "object", "properties": {"name": controller}, "required": ["name"]}]
+    }
+
+
+def _setting_schema(setting: dataclasses.Field[Any]) -> dict[str, Any]:
+    default = {} if setting.default is dataclasses.MISSING else {"default": setting.default}
+    kind: Any = setting.type
+    return TypeAdapter(kind).json_schema() | default
 
 
 def _grid_schema() -> dict[str, Any]:

@@ -16,6 +16,7 @@ from evsched.config.inputs import INPUTS, checked, with_absolute_path
 from evsched.config.scenario_keys import RIVALS
 from evsched.config.seeds import HIGHEST_SEED, MAX_SEEDS
 from evsched.config.sweep_values import is_number, read_values
+from evsched.control.loading import parameter_names
 from evsched.model.errors import InputError, located, spelled
 from evsched.model.strategies.strategy import SETTINGS
 from evsched.readers.documents import Document, validate
@@ -150,10 +151,12 @@ def _inputs(key: str, given: object, folder: Path) -> list[Any]:
 
 
 def _spelled_keys(config: Config) -> dict[str, Any]:
-    given = {}
+    controllers = [each.controller for each in config.parsed_strategies() if each.controller]
+    parameters = [name for controller in controllers for name in parameter_names(controller)]
+    given, known = {}, [*SETTINGS, *SweepOptions.model_fields, *SCENARIO_KEYS, *parameters]
     for key, value in (config.sweep or {}).items():
         with located(config.place("sweep", key)):
-            name = spelled("key", folded(key), [*SETTINGS, *SweepOptions.model_fields, *SCENARIO_KEYS])
+            name = key if key in known else spelled("key", folded(key), known)
         given[name] = value
     return given
 

@@ -38,7 +38,7 @@ def observe(site: Site, slots: int) -> Vector:
     of_cars[: len(shown)] = np.array(
         [np.ones(len(shown)), *times, cars.min_kw[shown] / max_kw, cars.held[shown]]
     ).T
-    return np.clip(np.append(_site_features(site), of_cars), -1, 1).astype(np.float32)
+    return np.asarray(np.clip(np.append(_site_features(site), of_cars), -1, 1), dtype=np.float32)
 
 
 def rates(site: Site, action: ArrayLike, slots: int) -> Floats:

@@ -1,12 +1,11 @@
 """Running a controller: asking it at each update, and checking what it returns."""
 
 import math
-import traceback
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
+from evsched.control.faults import blamed
 from evsched.control.protocol import Controller, Decision
 from evsched.control.site import Site, rates_for
 from evsched.engine.stepping import SteppedRun
@@ -69,12 +68,12 @@ def control(
     try:
         controller = make()
     except Exception as error:
-        raise _blamed("could not be made", error) from error
+        raise blamed("could not be made", error) from error
     while session.advance():
         try:
             answer = controller.decide(session.site)
         except Exception as error:
-            raise _blamed(f"failed on {moment(session.run.now_s)}", error) from error
+            raise blamed(f"failed on {moment(session.run.now_s)}", error) from error
         try:
             session.decide(answer)
         except (TypeError, ValueError) as error:
@@ -82,15 +81,3 @@ def control(
                 f"on {moment(session.run.now_s)} the controller's answer is unusable: {error}."
             ) from None
     return session.run.schedule()
-
-
-def _blamed(what: str, error: Exception) -> InputError:
-    """The traceback goes into the message, so that it reaches the user from any worker."""
-    if isinstance(error, InputError):
-        return error
-    frames = error.__traceback__
-    while frames and Path(frames.tb_frame.f_code.co_filename) == Path(__file__):
-        frames = frames.tb_next
-    return InputError(
-        f"the controller {what}:\n{''.join(traceback.format_exception(type(error), error, frames)).rstrip()}"
-    )

@@ -11,6 +11,7 @@ from evsched.model.demand.sessions import Sessions, named_parks
 from evsched.model.scenario import Scenario
 from evsched.model.supply.grid import Grid
 from evsched.model.units import DAY_S, Floats
+from evsched.model.world import World
 
 
 @dataclass(frozen=True)
@@ -126,3 +127,10 @@ def _subtree_sums(grid: Grid, values: Floats) -> Floats:
         if grid.parents[position] >= 0:
             sums[grid.parents[position]] += sums[position]
     return sums
+
+
+def charges_one_at_a_time(world: World) -> bool:
+    """Whether no feeder can charge two typical cars at their full rate."""
+    grid = world.grid
+    feeders_kw = [node.cable_kw for node, parent in zip(grid.nodes, grid.parents, strict=True) if parent < 0]
+    return len(world.cars) > 0 and max(feeders_kw) < 2 * float(np.median(world.cars.max_kw))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -94,6 +95,17 @@ class Scenario:
     def origin(self) -> Origin | None:
         """The calendar behind the seconds, if there is one."""
         return (self.demand.origin if isinstance(self.demand, Sessions) else None) or self.start
+
+    @cached_property
+    def is_random(self) -> bool:
+        """Whether the seed has a say in the cars, what their drivers state, or sun that meets a panel."""
+        if not isinstance(self.demand, Sessions) or self.due_error_s:
+            return True
+        has_panels = any(node.solar_kw > 0 for node in self.grid.nodes)
+        if has_panels and isinstance(self.solar, SolarProfile) and self.solar.hourly_mean.any():
+            return True
+        undecided = any(not names.replace("|", "").strip() for names in set(self.demand.park))
+        return undecided and len(open_parks(self.grid)) > 1
 
     def world(self, seed: int) -> World:
         """The cars and the sun of one seed."""

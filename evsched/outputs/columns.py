@@ -54,7 +54,7 @@ TEXT = (
     *LISTED,
     *("baseline", "metric", "verdict", "node", "parent", "id", "park"),
     *("footnotes", "scheme", "rule", "second_rule", "modifiers"),
-    *("drivers", "currency", "start_date", "timezone", "series"),
+    *("drivers", "currency", "start_date", "timezone", "series", "recommended"),
 )
 
 # The numbers that must be finite in each row of a table. Others may be empty.

@@ -28,7 +28,7 @@ class Recipe:
     @classmethod
     def of(cls, config: Config) -> Self:
         copies = _Copies()
-        settings = config.model_dump(exclude_none=True, exclude={"version"})
+        settings = config.model_dump(exclude_none=True, exclude={"version", "controllers"})
         settings["seeds"] = format_seeds(config.seeds)
         settings["scenarios"] = [copies.scenario(each.resolved()) for each in config.scenarios]
         if config.rules:
@@ -36,6 +36,10 @@ class Recipe:
                 name: {"file": copies.file(rule.file), "function": rule.function}
                 for name, rule in config.rules.items()
             }
+        settings["controllers"] = {
+            name: each.as_keys() | ({"file": copies.file(each.file)} if each.file else {})
+            for name, each in config.controllers.items()
+        }
         if config.sweep:
             keys = dict(config.scenarios[0])
             settings["sweep"] = {

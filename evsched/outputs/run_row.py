@@ -6,11 +6,9 @@ import numpy as np
 
 from evsched.analysis.metrics import PER_CAR_METRICS
 from evsched.analysis.site_metrics import SHORTFALL_METRICS, SITE_METRICS
-from evsched.model.demand.cars import open_parks
-from evsched.model.demand.sessions import Sessions
 from evsched.model.overload import overload
 from evsched.model.scenario import Scenario
-from evsched.model.supply.solar import SolarProfile
+from evsched.model.strategies.names import recommendation
 from evsched.model.units import HOUR_S
 from evsched.runner.task import Figures, Task
 
@@ -41,19 +39,8 @@ def site_terms(scenario: Scenario) -> dict[str, object]:
         "timezone": (origin.timezone or "") if origin else "",
         "due_error_s": math.nan if scenario.due_error_s is None else float(scenario.due_error_s),
         "charger_kw": math.nan if scenario.charger_kw is None else float(scenario.charger_kw),
+        "recommended": recommendation(scenario.drivers, tariff.rewards_timing),
     }
-
-
-def is_random(scenario: Scenario) -> bool:
-    """Whether the seed has a say in the cars, what their drivers state, or sun that meets a panel."""
-    grid, demand, solar = scenario.grid, scenario.demand, scenario.solar
-    if not isinstance(demand, Sessions) or scenario.due_error_s:
-        return True
-    has_panels = any(node.solar_kw > 0 for node in grid.nodes)
-    if has_panels and isinstance(solar, SolarProfile) and solar.hourly_mean.any():
-        return True
-    undecided = any(not names.replace("|", "").strip() for names in set(demand.park))
-    return undecided and len(open_parks(grid)) > 1
 
 
 def overload_columns(scenario: Scenario) -> dict[str, float]:

@@ -15,7 +15,7 @@ from evsched.analysis.statistics import compare, summarise
 from evsched.model.scenario import Scenario
 from evsched.model.strategies.names import short_name
 from evsched.outputs.columns import COLUMNS
-from evsched.outputs.run_row import is_random, metrics_of, overload_columns, site_terms
+from evsched.outputs.run_row import metrics_of, overload_columns, site_terms
 from evsched.readers.csv_files import write_csv
 from evsched.runner.execute import Batch, Run
 from evsched.runner.task import DELAY_LADDER_S
@@ -38,8 +38,8 @@ class Tables:
     def runs(self) -> pd.DataFrame:
         """A row for each run."""
         scenarios = {run.task.scenario for run in self.batch.runs}
-        facts = {scenario: (is_random(scenario), overload_columns(scenario)) for scenario in scenarios}
-        return pd.DataFrame([_run_row(run, *facts[run.task.scenario]) for run in self.batch.runs])
+        overloads = {scenario: overload_columns(scenario) for scenario in scenarios}
+        return pd.DataFrame([_run_row(run, overloads[run.task.scenario]) for run in self.batch.runs])
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -111,7 +111,7 @@ def _labels(run: Run) -> dict[str, object]:
     return {"scenario": task.scenario.name, "strategy": short_name(task.strategy), "seed": task.seed}
 
 
-def _run_row(run: Run, random_world: bool, overload: dict[str, float]) -> dict[str, object]:
+def _run_row(run: Run, overload: dict[str, float]) -> dict[str, object]:
     (start_s, end_s), metrics = run.task.scenario.window_s, metrics_of(run.task, run.figures)
     return {
         **_labels(run),
@@ -120,11 +120,12 @@ def _run_row(run: Run, random_world: bool, overload: dict[str, float]) -> dict[s
         "window_start_s": start_s,
         "window_end_s": end_s,
         "end_s": run.figures["end_s"],
-        "random": int(random_world or run.task.strategy.reschedules),
+        "random": int(run.task.scenario.is_random or run.task.strategy.reschedules),
         **overload,
         **{name: metrics[name] for name in SITE_METRICS},
         "feed_in_pay": run.figures.get("feed_in_pay", 0.0),
         **site_terms(run.task.scenario),
+        "cut_kwh": run.figures.get("cut_kwh", 0.0),
     }
 
 

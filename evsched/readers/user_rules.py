@@ -4,7 +4,7 @@ import ast
 import inspect
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
@@ -22,10 +22,9 @@ _NAME = re.compile(r"[A-Za-z]\w{0,39}", re.ASCII)
 def read_rule(name: str, path: Path, function: str) -> UserRule:
     """The rule that is `function` in a Python file. The file is checked here, but not run."""
     with located(f"rule {name!r}"):
-        _require_usable_name(name)
-        source = read_text(path, max_bytes=MAX_SOURCE_BYTES)
-        source = source.replace("\r\n", "\n").replace("\r", "\n")
-        _require_function(_parse(source, path), function, path)
+        require_usable_name(name, "rule", RULES)
+        source, tree = read_source(path)
+        _require_function(tree, function, path)
     return UserRule(name, function, source, str(path))
 
 
@@ -57,18 +56,21 @@ def _load(entry: EntryPoint) -> UserRule:
     return read_rule(entry.name, Path(inspect.getfile(function)), function.__name__)
 
 
-def _require_usable_name(name: str) -> None:
+def require_usable_name(name: str, kind: str, taken: Iterable[str]) -> None:
+    """Refuse a name that cannot be part of a strategy's, or that a built-in thing of this `kind` has."""
     if not _NAME.fullmatch(name):
         raise InputError(
             "this cannot be part of a strategy's name; use a letter, then up to 39 letters, digits or _."
         )
-    if name.casefold() in map(str.casefold, RULES):
-        raise InputError("a built-in rule has this name; choose another.")
+    if name.casefold() in map(str.casefold, taken):
+        raise InputError(f"a built-in {kind} has this name; choose another.")
 
 
-def _parse(source: str, path: Path) -> ast.Module:
+def read_source(path: Path) -> tuple[str, ast.Module]:
+    """The text of a Python file, and its syntax tree."""
+    source = read_text(path, max_bytes=MAX_SOURCE_BYTES).replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return ast.parse(source, str(path))
+        return source, ast.parse(source, str(path))
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}; correct the Python code.") from None
     except (ValueError, RecursionError, MemoryError) as error:

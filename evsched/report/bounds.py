@@ -80,7 +80,7 @@ def _notes(runs: pd.DataFrame, measure: Measure) -> Iterator[str]:
         yield f"Delivering as much as is possible costs at least {number(runs['fullest_cost'].mean())}."
     if measure is measures_of(runs)[0]:
         yield from infeasible_notes(runs)
-        yield from alias_notes(runs["strategy"])
+        yield from alias_notes(runs)
 
 
 def _cells(runs: pd.DataFrame, measure: Measure) -> list[str]:

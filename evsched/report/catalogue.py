@@ -6,7 +6,15 @@ from collections.abc import Iterable, Sequence
 from itertools import takewhile
 from pathlib import Path
 
-from evsched.model.strategies.names import ALIASES, DIALS, MODIFIERS, full_name, short_name
+from evsched.control.loading import installed_controllers, parameter_names
+from evsched.model.strategies.names import (
+    DIALS,
+    MODIFIERS,
+    RECOMMENDATIONS,
+    RECOMMENDED,
+    full_name,
+    short_name,
+)
 from evsched.model.strategies.rules import RULES, UserRule
 from evsched.model.strategies.strategy import BASELINES, SCHEMES, SEARCH_SETTINGS, SETTINGS, Strategy
 from evsched.readers.bundled import Kind, bundled
@@ -20,7 +28,12 @@ def bundled_files(kind: Kind) -> list[Entry]:
 
 
 def schemes() -> list[Entry]:
-    return [*SCHEMES.items(), *((alias, f"stands for {name}") for alias, name in ALIASES.items())]
+    choices = ", else ".join(f"{name} {where}" for name, where in RECOMMENDATIONS.items())
+    return [*SCHEMES.items(), (RECOMMENDED, f"stands for {choices}")]
+
+
+def controllers() -> list[Entry]:
+    return [(name, read().meaning) for name, read in installed_controllers().items()]
 
 
 def rules(installed: Iterable[UserRule]) -> list[Entry]:
@@ -35,6 +48,8 @@ def modifiers() -> list[Entry]:
 
 def spell_out(strategy: Strategy) -> list[Entry]:
     """Each part of the name, then the full name and the settings that apply."""
+    if controller := strategy.controller:
+        return [(controller.name, controller.meaning), ("parameters", ", ".join(parameter_names(controller)))]
     meanings = dict(rules(strategy.user_rules))
     entries = [(strategy.scheme, SCHEMES[strategy.scheme])]
     if strategy.scheme in BASELINES:

@@ -42,7 +42,7 @@ def _points_sheet(rows: pd.DataFrame, best: Record) -> Sheet:
         [marked(row), *mean_cells(row, metric), *(number(row[key]) for key in beside)]
         for row in rows.to_dict("records")
     ]
-    notes += alias_notes(rows["strategy"]) + infeasible_notes(rows)
+    notes += alias_notes(rows) + infeasible_notes(rows)
     if metric not in usual:
         notes.append(f"{metric} is taken for each seed, and the table has its mean.")
     unit = f"\n({best['currency']})" if best.get("currency") else ""

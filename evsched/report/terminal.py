@@ -1,15 +1,14 @@
 """The results of a run as text for a terminal of 100 columns."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import pandas as pd
 
-from evsched.analysis.headline import currency_of, headline_of, money_metric
+from evsched.analysis.headline import currency_of, headline_of, money_metric, recommended_in
 from evsched.analysis.hidden import ALL_EQUAL
 from evsched.analysis.metrics import HEADLINE
 from evsched.analysis.site_metrics import LEAVING_HEADLINE
-from evsched.model.strategies.names import ALIASES
+from evsched.model.strategies.names import RECOMMENDATIONS
 from evsched.report.money import bill_sheet
 from evsched.report.sheet import (
     MISSING,
@@ -58,12 +57,12 @@ def infeasible_notes(rows: pd.DataFrame) -> list[str]:
     return [] if rows["feasible"].all() else [INFEASIBLE_NOTE]
 
 
-def alias_notes(labels: Iterable[str]) -> list[str]:
-    """Results go by a strategy's ordinary name, which someone who typed its alias has not seen."""
-    words = [f"{word}-" for label in labels for word in label.split()]
+def alias_notes(rows: pd.DataFrame) -> list[str]:
+    """Results go by a strategy's ordinary name, which someone who typed `recommended` has not seen."""
+    words = [f"{word}-" for label in rows["strategy"] for word in label.split()]
     return [
-        f"{name} is the strategy that `{alias}` stands for."
-        for alias, name in ALIASES.items()
+        f"{name} is the strategy that `recommended` stands for {RECOMMENDATIONS[name]}."
+        for name in recommended_in(rows)
         if any(word.startswith(f"{name}-") for word in words)
     ]
 
@@ -134,7 +133,7 @@ def _summary_sheet(scenario: str, rows: pd.DataFrame) -> Sheet:
     ]
     header = ["strategy", heading(headline).replace(" delay", ""), "95% interval", *map(heading, columns)]
     align = "l".ljust(len(header), "r")
-    notes = worst_notes(rows) + alias_notes(rows["strategy"]) + infeasible_notes(rows) + _overloads(rows)
+    notes = worst_notes(rows) + alias_notes(rows) + infeasible_notes(rows) + _overloads(rows)
     return Sheet(f"{scenario}: {_SUBJECTS[headline]}, {basis}", header, align, cells, notes)
 
 

@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+import cloudpickle
+
 from evsched import version
 from evsched.model.errors import Caution, InputError, located
 from evsched.model.scenario import Scenario
@@ -97,7 +99,7 @@ def _run(client: Any, tasks: Sequence[Task], trace: bool) -> Finished:
         room = _TASKS_PER_THREAD * sum(client.nthreads().values()) + _BACKLOG
         while waiting and len(running) < room:
             task = waiting.popleft()
-            call = pickle.dumps(partial(_perform, task.strategy, task.seed, trace))
+            call = cloudpickle.dumps(partial(_perform, task.strategy, task.seed, trace))
             names = {"ours": _our_version(), "call": call, "scenario": scenarios[task.scenario]}
             future = client.submit(eval, _RUN, names, key=f"evsched-{uuid.uuid4()}", priority=len(waiting))
             running[future] = task

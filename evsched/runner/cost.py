@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from evsched.model.demand.sessions import Sessions
 from evsched.model.scenario import Scenario
-from evsched.model.strategies.strategy import Strategy
+from evsched.model.strategies.strategy import CONTROLLED, Strategy
 from evsched.model.units import DAY_S
 from evsched.runner.task import Task
 
 # On the first thesis grid, which has the places a kW below.
-_SECONDS_PER_CAR = {"P": 3e-6, "S": 3e-5, "PR": 5e-5, "SR": 5e-5}
+_SECONDS_PER_CAR = {"P": 3e-6, "S": 3e-5, "PR": 5e-5, "SR": 5e-5, CONTROLLED: 2e-3}
 _USUAL_PLACES_PER_KW = 1.1
 _USUAL_ARRIVALS_PER_KW = 2.8
 _INTERVAL_SAVING = 8

@@ -9,9 +9,13 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from evsched.model.errors import Caution, require_range
-from evsched.model.overload import load_over_limit, overload
+import cloudpickle
+
+from evsched.model.errors import Caution, InputError, require_range
+from evsched.model.overload import charges_one_at_a_time, load_over_limit, overload
 from evsched.model.scenario import Scenario
+from evsched.model.strategies.names import short_name
+from evsched.model.strategies.strategy import Strategy
 from evsched.runner.cluster import run_on_cluster
 from evsched.runner.cost import estimate_seconds
 from evsched.runner.keys import run_keys
@@ -80,6 +84,7 @@ def execute(tasks: Iterable[Task], execution: Execution, store: Store | None = N
 
         prepare({task.strategy for task in missing.values()}, _tell)
     _warn_of_overload(scenarios)
+    _warn_of_triage(tasks)
     figures = stored | (_simulate(missing, store, execution) if missing else {})
     runs = [Run(task, key, figures[key]) for key, task in zip(keys, tasks, strict=True)]
     _warn_of_short_sun(runs)
@@ -108,9 +113,22 @@ def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dic
 
 
 def _start(tasks: Sequence[Task], seconds: float, execution: Execution, board: Path) -> Finished:
-    if execution.scheduler is not None:
-        return run_on_cluster(tasks, execution.trace, execution.scheduler)
-    return run_locally(tasks, partial(perform, trace=execution.trace, board=board), execution.jobs, seconds)
+    stays = next(filter(_cannot_travel, {task.strategy for task in tasks}), None)
+    if execution.scheduler is None:
+        jobs = 1 if stays else execution.jobs
+        return run_locally(tasks, partial(perform, trace=execution.trace, board=board), jobs, seconds)
+    if stays:
+        raise InputError(f"{short_name(stays)} cannot be sent to a cluster; put its class in a file.")
+    return run_on_cluster(tasks, execution.trace, execution.scheduler)
+
+
+def _cannot_travel(strategy: Strategy) -> bool:
+    """A notebook's controller may hold what cannot be pickled, such as an open file."""
+    try:
+        cloudpickle.dumps(strategy)
+    except Exception:
+        return True
+    return False
 
 
 def _warn_of_overload(scenarios: Sequence[Scenario]) -> None:
@@ -121,6 +139,19 @@ def _warn_of_overload(scenarios: Sequence[Scenario]) -> None:
             (name, excess), *others = found.items()
             more = f" The cables are too thin in {len(others):,} more of the scenarios." if others else ""
             warnings.warn(f"scenario {name!r}: {excess}{more}", Caution, stacklevel=1)
+
+
+def _warn_of_triage(tasks: Sequence[Task]) -> None:
+    by_scenario = {task.scenario: task for task in tasks if task.strategy.rule == "TRIAGE"}
+    for scenario, task in by_scenario.items():
+        if scenario.drivers == "wait" and charges_one_at_a_time(scenario.world(task.seed)):
+            warnings.warn(
+                f"scenario {scenario.name!r}: the cable cannot charge two cars at full rate. There TRIAGE "
+                "makes cars take turns and all finish late, so compare it with P-EDD.",
+                Caution,
+                stacklevel=1,
+            )
+            return
 
 
 def _warn_of_short_sun(runs: Sequence[Run]) -> None:

@@ -21,7 +21,7 @@ def run_keys(tasks: Sequence[Task]) -> list[str]:
     digests = {identity: content_hash(_with_corrections(part)) for identity, part in parts.items()}
     measuring = content_hash([version.RESULTS_VERSION, METRICS, DELAY_LADDER_S])
     return [
-        content_hash([measuring, digests[id(task.scenario)], digests[id(task.strategy)], task.seed])
+        content_hash([measuring, digests[id(task.scenario)], digests[id(task.strategy)], task.keyed_seed])
         for task in tasks
     ]
 

@@ -32,6 +32,12 @@ class Task:
     strategy: Strategy
     seed: int
 
+    @property
+    def keyed_seed(self) -> int:
+        """A replay under a controller that draws nothing is slow and the same for all seeds: one run."""
+        controller = self.strategy.controller
+        return 0 if controller and not (controller.seeded or self.scenario.is_random) else self.seed
+
     def __str__(self) -> str:
         return f"scenario {self.scenario.name!r}, strategy {short_name(self.strategy)}, seed {self.seed}"
 
@@ -45,6 +51,7 @@ class Figures(TypedDict):
     pct_above: list[float]  # for each step of DELAY_LADDER_S
     outlasts_sun: bool  # cars charged after a solar file had ended in daylight
     feed_in_pay: NotRequired[float]  # not in the runs of older releases, which have no prices
+    cut_kwh: NotRequired[float]  # nor this: what a controller asked for and did not get
 
 
 class Outcome(NamedTuple):
@@ -57,12 +64,16 @@ class Outcome(NamedTuple):
 def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
     """Simulate and measure a task. A long one reports its progress to the `board`."""
     # numba is slow to import, and a command that finds all its runs in the store never needs it.
+    from evsched.control.session import control
     from evsched.engine.simulate import prepare, simulate
 
     with located(task), reporting_to(board) as report:
         prepare([task.strategy], announce=lambda _message: None)
         world = task.scenario.world(task.seed)
-        schedule = simulate(world, task.strategy, task.seed, trace=trace, report=report)
+        if controller := task.strategy.controller:
+            schedule = control(world, controller.make, task.seed, trace=trace, report=report)
+        else:
+            schedule = simulate(world, task.strategy, task.seed, trace=trace, report=report)
     figures = Figures(
         metrics=measure(world, schedule) | measure_site(world, schedule),
         end_s=float(schedule.end_s),
@@ -70,6 +81,7 @@ def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
         pct_above=_pct_above(world, schedule),
         outlasts_sun=isinstance(task.scenario.solar, SolarSeries) and _outlasts_sun(world.solar, schedule),
         feed_in_pay=feed_in_pay(world, schedule),
+        cut_kwh=schedule.cut_kwh,
     )
     return Outcome(figures, pack_trace(world, schedule) if trace else None)
 

@@ -10,9 +10,10 @@ from evsched.analysis.audit.figures import bill, shortfall
 from evsched.analysis.audit.grid import CABLE_LIMITS
 from evsched.analysis.bound.optimum import Optimum
 from evsched.analysis.bound.solve import lower_bound
+from evsched.analysis.headline import recommended_in
 from evsched.analysis.trace import Trace
 from evsched.model.errors import InputError, spelled
-from evsched.model.strategies.names import label_of
+from evsched.model.strategies.names import labels_of
 from evsched.outputs.traced_runs import TracedRun
 
 _SITE_COLUMNS = (
@@ -26,7 +27,8 @@ def pick_runs(
 ) -> list[TracedRun]:
     """The runs of these strategies on these seeds. Without strategies or seeds, all of them count."""
     names = dict.fromkeys(run.strategy for run in runs)
-    wanted = {spelled("strategy in runs.csv", label_of(name), names) for name in strategies} or set(names)
+    labels = labels_of(strategies, recommended_in(pd.DataFrame([run.reported for run in runs])))
+    wanted = {spelled("strategy in runs.csv", label, names) for label in labels} or set(names)
     runs = [run for run in runs if run.strategy in wanted]
     present = {run.seed for run in runs}
     chosen = present if seeds is None else set(seeds)

@@ -17,7 +17,7 @@ from evsched.readers.csv_files import read_csv
 from evsched.runner.keys import run_keys
 from evsched.runner.store import STORE_NAME, Store
 from evsched.runner.task import Task
-from evsched.runner.traces import TRACE_TABLES
+from evsched.runner.traces import SITE_TABLES, TRACE_TABLES
 from evsched.studies.sweep.points import Space
 from evsched.studies.tasks import tasks_of
 
@@ -38,7 +38,7 @@ def claim_folder(
     """Make the folder, or refuse it if the results and `more` files could not be written there."""
     if folder is None:
         return
-    tables = (*TABLES, *TRACE_TABLES) if trace else TABLES
+    tables = (*TABLES, *TRACE_TABLES, *SITE_TABLES) if trace else TABLES
     names = [*(recipe.files if recipe else ()), *(f"{table}.csv" for table in tables), *more]
     results_writer(folder, recipe).claim(names)
 

@@ -50,7 +50,7 @@ def test_every_scenario_is_shown_and_one_seed_shows_no_nan():
 
 
 def test_an_alias_is_explained_only_where_its_strategy_is_shown():
-    note = "P-TRIAGE is the strategy that `recommended` stands for."
+    note = "P-TRIAGE is the strategy that `recommended` stands for where drivers wait."
     assert note in shown(made_up_runs({"P-TRIAGE-IB": [1, 2], "P-EDD": [3, 4]}))
     assert note not in shown(made_up_runs({"P-TRIAGE2": [1, 2], "P-EDD": [3, 4]}))
 

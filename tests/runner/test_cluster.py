@@ -191,3 +191,16 @@ def test_without_dask(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"evsched\[cluster\]"):
         run_small(scheduler="unused")
+
+
+def test_controllers_travel(client):
+    class InMemory:
+        def decide(self, site):
+            return site.cars.max_kw
+
+    write("cars.csv", TWO_CARS)
+    write("mine.py", "class Slow:\n    def decide(self, site):\n        return site.cars.min_kw")
+    config = {"controllers": {"SLOW": {"file": "mine.py", "class": "Slow"}}, "sessions": "cars.csv"}
+    arguments = {"strategies": ["SLOW", InMemory], "seeds": 2, "cable_kw": 10}
+    remote = quietly(config, scheduler=client.scheduler.address, **arguments)
+    assert_same_runs(remote, quietly(config, jobs=1, **arguments))

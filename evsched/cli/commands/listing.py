@@ -10,6 +10,7 @@ _TITLES = {
     "grids": "Grids, for --grid",
     "configs": "Configs, for evsched run and evsched sweep",
     "schemes": "Schemes: a strategy is SCHEME-RULE, then a second rule for PR and SR, then any modifiers",
+    "controllers": "Controllers: strategies in plain Python",
     "rules": "Rules: which car goes first",
     "modifiers": "Modifiers",
 }
@@ -24,7 +25,7 @@ def _complete(ctx: click.Context, param: click.Parameter, typed: str) -> list[Co
 def command(words: tuple[str, ...]) -> None:
     """List grids, configs and rules, or spell out a strategy.
 
-    TOPIC is grids, configs, schemes, rules or modifiers. Without one, it lists them all.
+    TOPIC is grids, configs, schemes, controllers, rules or modifiers. Without one, it lists them all.
 
     \b
     Examples:
@@ -38,6 +39,7 @@ def command(words: tuple[str, ...]) -> None:
 
 
 def _explain(word: str) -> str:
+    from evsched.control.loading import installed_controllers
     from evsched.model.strategies.names import parse_strategy, short_name
     from evsched.readers.user_rules import installed_rules
     from evsched.report import catalogue
@@ -46,6 +48,7 @@ def _explain(word: str) -> str:
         "grids": lambda: catalogue.bundled_files("grid"),
         "configs": lambda: catalogue.bundled_files("config"),
         "schemes": catalogue.schemes,
+        "controllers": catalogue.controllers,
         "rules": lambda: catalogue.rules(installed_rules()),
         "modifiers": catalogue.modifiers,
     }
@@ -53,7 +56,7 @@ def _explain(word: str) -> str:
     if topic in topics:
         return catalogue.format_entries(_TITLES[topic], topics[topic]())
     try:
-        strategy = parse_strategy(word, installed_rules())
+        strategy = parse_strategy(word, installed_rules(), installed_controllers())
     except InputError as error:
         raise InputError(
             f"{error}{'' if '-' in word else ' Or a topic: ' + ', '.join(topics) + '.'}"

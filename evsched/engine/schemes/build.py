@@ -10,7 +10,7 @@ from evsched.engine.schemes.priority import rule_codes
 from evsched.engine.schemes.state import Profile, Scheduler, Settings
 from evsched.engine.site.state import Piece, Site
 from evsched.model.strategies.rules import RULES
-from evsched.model.strategies.strategy import Strategy
+from evsched.model.strategies.strategy import CONTROLLED, Strategy
 from evsched.model.supply.grid import Grid
 
 
@@ -116,4 +116,5 @@ def _scheme(strategy: Strategy) -> int:
         "EQUAL": state.EQUAL,
         "CHEAP": state.CHEAP,
         "UNCONTROLLED": state.UNCONTROLLED,
+        CONTROLLED: state.CONTROLLED,
     }[strategy.scheme]

@@ -1,14 +1,15 @@
 """Parse and write strategy names, short (`SR-EDD-LSTU-IB`) and full (`serial_EDD-rollingHorizon20`)."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evsched.model.errors import InputError, located, spelled, unknown
+from evsched.model.strategies.controllers import ControllerSpec, split_call
 from evsched.model.strategies.rules import UserRule
-from evsched.model.strategies.strategy import BASELINES, SCHEMES, SETTINGS, Strategy
+from evsched.model.strategies.strategy import BASELINES, CONTROLLED, SCHEMES, SETTINGS, Strategy
 
 
 class Modifier(NamedTuple):
@@ -44,7 +45,16 @@ DIALS = {
     "SQ": Dial("square_weight", "weigh a delay of h hours 1 + this times h"),
     "LC": Dial("late_car_s", "count this many seconds more for each delayed car"),
 }
-ALIASES = {"recommended": "P-TRIAGE"}
+RECOMMENDED = "recommended"
+RECOMMENDATIONS = {
+    "MPC": "where the price changes or the peak has a price",
+    "LEARN": "where drivers leave when they like",
+    "P-TRIAGE": "where drivers wait",
+}
+ALIASES = {RECOMMENDED: "P-TRIAGE"}  # where no site is known, or modifiers follow
+
+# For each name, the function that reads that controller. Most are never asked for.
+Controllers = Mapping[str, Callable[[], ControllerSpec]]
 
 _FULL_SCHEMES = {"parallel": "P", "serial": "S", "parallelReschedule": "PR", "serialReschedule": "SR"}
 _FULL_SEARCH = ("max_failures", "removal", "cluster", "min_gain_s", "removal_scheme")
@@ -52,31 +62,60 @@ _HORIZON = "rollingHorizon"
 _NUMBER = r"\d+\.?\d*|\.\d+"
 
 
-def parse_strategy(spec: str | Mapping[str, Any], user_rules: Sequence[UserRule] = ()) -> Strategy:
+def recommendation(drivers: str, is_priced: bool) -> str:
+    """The strategy that `recommended` stands for on a site. docs/strategies.md has the evidence."""
+    return "MPC" if is_priced else "LEARN" if drivers == "leave" else "P-TRIAGE"
+
+
+def is_recommended(spec: object) -> bool:
+    return isinstance(spec, str) and spec.strip().casefold() == RECOMMENDED
+
+
+def parse_strategy(
+    spec: str | Mapping[str, Any], user_rules: Sequence[UserRule] = (), controllers: Controllers | None = None
+) -> Strategy:
     """The strategy for a name in any letter case, or for a mapping of settings.
 
     A mapping may start from a name: `{"name": "SR-EDD-LSTU", "removal": 0.3}`.
     """
     with located(f"strategy {spec!r}"):
         pairs = [("name", spec)] if isinstance(spec, str) else spec.items()
+        if controller := _controller(dict(pairs), controllers or {}):
+            return Strategy(CONTROLLED, controller=controller)
         given = {spelled("setting", key, ("name", *SETTINGS)): value for key, value in pairs}
-        settings = _parse_name(str(given.pop("name"))) if "name" in given else {}
+        settings = _parse_name(str(given.pop("name")), list(controllers or ())) if "name" in given else {}
         settings |= given
         if "scheme" not in settings:
             raise InputError("it has no scheme; add one, such as `scheme: P`.")
         return Strategy(**settings, user_rules=tuple(user_rules))
 
 
+def _controller(given: dict[str, Any], controllers: Controllers) -> ControllerSpec | None:
+    """The controller that a strategy names, if any. Its other keys are parameters."""
+    written = next((str(given.pop(key)) for key in list(given) if key.casefold() == "name"), "")
+    name, parameters = split_call(written)
+    if parameters or name.casefold() in map(str.casefold, controllers):
+        return controllers[spelled("controller", name, controllers)]().changed(parameters | given)
+    return None
+
+
 def short_name(strategy: Strategy) -> str:
     """The name that results go by: the short form, or the full one where no short form exists."""
+    if strategy.controller:
+        return strategy.controller.label
     modifiers, remaining = _modifiers(strategy.changed_settings())
     if remaining.keys() - {"scheme", "rule", "second_rule"}:
         return full_name(strategy)
     return "-".join(filter(None, [strategy.scheme, strategy.rule, strategy.second_rule, *modifiers]))
 
 
-def label_of(name: str) -> str:
-    """The short form of a name as typed. A name that does not parse, as with a user's rule, stays as is."""
+def labels_of(names: Sequence[str], recommended: Sequence[str]) -> list[str]:
+    """The names that results go by, for names as typed. `recommended` is what that word stands for there."""
+    return [label for name in names for label in (recommended if is_recommended(name) else [_label(name)])]
+
+
+def _label(name: str) -> str:
+    """A name that does not parse, as with a user's rule, stays as it is."""
     try:
         return short_name(parse_strategy(name))
     except InputError:
@@ -116,7 +155,7 @@ def _name_part(value: object) -> str:
     return np.format_float_positional(value, trim="-") if isinstance(value, float) else str(value)
 
 
-def _parse_name(name: str) -> dict[str, Any]:
+def _parse_name(name: str, controllers: Sequence[str]) -> dict[str, Any]:
     """The settings that a short or full name stands for."""
     if "," in name:
         raise InputError("give one name at a time: repeat -s, or in a config write a list as [P-EDD, S-EDD].")
@@ -126,7 +165,9 @@ def _parse_name(name: str) -> dict[str, Any]:
     if underscore:
         scheme, parts = _FULL_SCHEMES[spelled("scheme", word, _FULL_SCHEMES)], [rule, *parts]
     else:
-        scheme = spelled("scheme", head, [*SCHEMES, *ALIASES])
+        scheme = spelled("scheme", head, [*SCHEMES, *ALIASES, *controllers])
+        if scheme in controllers:
+            raise InputError(f"a controller takes no rule and no modifier; write {scheme} alone.")
     required = _required_settings(scheme, full=bool(underscore))
     if len(parts) < len(required):
         raise InputError(f"write it as {word}{underscore or '-'}{'-'.join(required)}.")

@@ -1,8 +1,10 @@
 """A charging strategy: a scheme, its rules and its settings."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 from evsched.model.errors import InputError, require_range, spelled
+from evsched.model.optional import OPTIONAL
+from evsched.model.strategies.controllers import ControllerSpec
 from evsched.model.strategies.rules import RULES, UserRule
 
 SCHEMES = {
@@ -15,6 +17,7 @@ SCHEMES = {
     "UNCONTROLLED": "every car charges at full rate on arrival; infeasible, as it ignores the cables",
 }
 BASELINES = ("EQUAL", "CHEAP", "UNCONTROLLED")
+CONTROLLED = "controlled"  # the scheme of every controller
 REMOVAL_SCHEMES = ("nAdjacent", "idealizedReduction", "random")
 
 _SEARCH_MAXIMA = {
@@ -32,7 +35,7 @@ SEARCH_SETTINGS = ("second_rule", "removal_scheme", *_SEARCH_MAXIMA)
 
 @dataclass(frozen=True)
 class Strategy:
-    """A scheme with its priority rules and settings; docs/strategies.md explains each.
+    """A scheme with its priority rules and settings, or a controller; docs/strategies.md explains each.
 
     Settings are validated and normalised when built, so that two spellings of one strategy are equal.
 
@@ -55,8 +58,11 @@ class Strategy:
     square_weight: float = 0.0  # a delay of h hours costs 1 + square_weight * h times itself
     late_car_s: float = 0.0  # what a delayed car costs on top of its delay
     user_rules: tuple[UserRule, ...] = ()  # only those that the strategy uses are kept
+    controller: ControllerSpec | None = field(default=None, metadata=OPTIONAL)
 
     def __post_init__(self) -> None:
+        if self.controller:
+            return
         self._set("scheme", spelled("scheme", self.scheme, SCHEMES))
         self._normalise_numbers()
         self._refuse_inapplicable_settings()
@@ -124,7 +130,9 @@ class Strategy:
         self._set("user_rules", tuple(rule for rule in self.user_rules if rule.name in used))
 
 
-SETTINGS = tuple(setting.name for setting in fields(Strategy) if setting.name != "user_rules")
+SETTINGS = tuple(
+    setting.name for setting in fields(Strategy) if setting.name not in ("user_rules", "controller")
+)
 
 
 def idle_settings(scheme: str) -> dict[str, str]:

@@ -28,5 +28,10 @@ class Tariff:
         if self.sale_price is not None:
             require_range("sale_price", self.sale_price, 0, MAX_PRICE)
 
+    @property
+    def rewards_timing(self) -> bool:
+        """Whether the bill depends on when the cars charge."""
+        return self.peak_price > 0 or (self.price is not None and len(self.price.time_s) > 1)
+
 
 FREE = Tariff()

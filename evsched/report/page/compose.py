@@ -8,10 +8,10 @@ from functools import partial
 
 import pandas as pd
 
-from evsched.analysis.headline import by_headline
+from evsched.analysis.headline import by_headline, recommended_in
 from evsched.analysis.metrics import HEADLINE
 from evsched.model.errors import InputError, spelled
-from evsched.model.strategies.names import label_of
+from evsched.model.strategies.names import labels_of
 from evsched.outputs.reader import TRACE_FILES, Folder
 from evsched.outputs.records import TablesRecord
 from evsched.readers.tables.text import read_text
@@ -71,7 +71,7 @@ def _checked(focus: Focus, folder: Folder) -> Focus:
         )
     if focus.seed is not None:
         spelled("seed", focus.seed, map(str, folder.runs["seed"].unique()))
-    strategies = [label_of(name) for name in focus.strategies]
+    strategies = labels_of(focus.strategies, recommended_in(folder.summary))
     return Focus(known("scenario", focus.scenarios), known("strategy", strategies), focus.seed)
 
 

@@ -1,7 +1,7 @@
 """The points of a sweep: a scenario and a strategy of the config, with values for the swept keys."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from itertools import product
 from math import prod
 from typing import Any
@@ -11,9 +11,10 @@ from evsched.config.inputs import INPUTS, InMemory, stem_of
 from evsched.config.scenarios import build_scenario
 from evsched.config.sweep import MAX_POINTS, SCENARIO_KEYS, Sweep
 from evsched.config.sweep_values import is_number
+from evsched.control.loading import parameter_names
 from evsched.model.errors import InputError, located, spelled
 from evsched.model.scenario import Scenario
-from evsched.model.strategies.names import parse_strategy, short_name
+from evsched.model.strategies.names import short_name
 from evsched.model.strategies.strategy import BASELINES, SCHEMES, SETTINGS, Strategy, idle_settings
 from evsched.studies.tasks import MAX_RUNS
 
@@ -71,7 +72,7 @@ class Space:
     def point(self, site: str, spec: StrategySpec, values: Mapping[str, Any]) -> Point:
         """The point for a listed scenario and strategy, and a value for each swept key."""
         with located(self.config.place("sweep")):
-            origin = parse_strategy(spec, self.config.user_rules)
+            origin = self.config.parse(spec)
             strategy, used = self._strategy(spec, origin, values)
         shown = {key: self._shown(key, values[key]) for key in values if key in (*used, *SCENARIO_KEYS)}
         return Point(site, origin, shown, self._scenario(self.sites[site], values), strategy)
@@ -96,6 +97,10 @@ class Space:
         self, spec: StrategySpec, origin: Strategy, values: Mapping[str, Any]
     ) -> tuple[Strategy, Sequence[str]]:
         """The strategy with the swept values, and the settings that its scheme uses."""
+        if origin.controller:
+            own = [key for key in parameter_names(origin.controller) if key not in SCENARIO_KEYS]
+            changed = origin.controller.changed({key: values[key] for key in own if key in values})
+            return replace(origin, controller=changed), own
         if origin.scheme in BASELINES:
             return origin, ()
         listed = {"name": spec} if isinstance(spec, str) else {key.casefold(): spec[key] for key in spec}
@@ -105,7 +110,7 @@ class Space:
             idle.add("cluster")
         # Unused settings go back to their defaults, so that points that differ only in those are one point.
         defaults = {key: _DEFAULTS[key] for key in idle & {*settings, *origin.changed_settings()}}
-        strategy = parse_strategy(settings | defaults, self.config.user_rules)
+        strategy = self.config.parse(settings | defaults)
         return strategy, [key for key in SETTINGS if key not in idle]
 
     def _scenario(self, site: ScenarioConfig, values: Mapping[str, Any]) -> Scenario:
