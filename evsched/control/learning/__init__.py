@@ -1,0 +1,1 @@
+"""LEARN: a controller for drivers whose stated departures are wrong."""
