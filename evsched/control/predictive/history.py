@@ -22,6 +22,7 @@ _SURPRISE_FADES_S = 3 * HOUR_S
 _MOST_VISITS = 1500  # More add nothing to a mean but time.
 _MOST_ERRORS = 300
 _PRIOR_VISITS = 8  # So many cars must come, or fail to, before today counts as much as the past.
+_QUIET_BELOW = 0.6
 _TREND_S = 2 * HOUR_S
 
 
@@ -54,25 +55,26 @@ class Day:
 
 
 class History:
-    """Call `observe` at every update. Days are alike if both are working days, or both are not."""
+    """Call `observe` at every update. Days are alike if both are quiet days of the week, or both are not."""
 
     def __init__(self, site: Site, memory_days: int) -> None:
         self.days: list[Day] = []
         self.errors_s: Floats = np.zeros(0)  # how much later than stated the last drivers left, in order
-        self._memory_days, self._first_weekday = (
-            memory_days,
-            site.first_day.weekday() if site.first_day else 0,
-        )
+        self._memory_days, self._dated = memory_days, site.first_day is not None
+        # Until a day of the week has been seen, only a calendar can say that it is quiet.
+        self._quiet = [
+            site.first_day is not None and (site.first_day.weekday() + day) % 7 >= 5 for day in range(7)
+        ]
         self._today, self._hour = int(site.now_s // DAY_S), -1
         self._announced = Announced.at(site, site.nodes)
         self._visits: dict[str, tuple[int, float, float, float, float, float]] = {}
 
-    def is_weekend(self, day: int) -> bool:
-        return (self._first_weekday + day) % 7 >= 5
+    def is_quiet(self, day: int) -> bool:
+        return self._quiet[day % 7]
 
     def like(self, day: int) -> list[Day]:
         """The remembered days like this one, the latest first."""
-        return [past for past in self.days[::-1] if self.is_weekend(past.number) == self.is_weekend(day)]
+        return [past for past in self.days[::-1] if self.is_quiet(past.number) == self.is_quiet(day)]
 
     def observe(self, site: Site) -> None:
         if site.now_s // DAY_S > self._today:
@@ -123,7 +125,8 @@ class History:
     def _todays_visits(self) -> Visits:
         return np.array(list(self._visits.values()), dtype=VISIT)
 
-    def _close_day(self, site: Site) -> None:
+    def today_so_far(self, site: Site) -> Day:
+        """Today, as if no more cars came, and the load and the sun stayed as they are."""
         nodes, gone, visits = site.nodes, site.departed, self._todays_visits()
         recent = gone.arrival_s >= self._today * DAY_S
         left_s = dict(zip(gone.id[recent], gone.leave_s[recent], strict=True))
@@ -131,9 +134,33 @@ class History:
         edges_s = self._today * DAY_S + _QUARTERS_S
         load_kw = np.array([slot_means(site.past_load_kw(node), edges_s) for node in range(len(nodes))])
         solar_kw = np.outer(nodes.solar_peak_kw, slot_means(site.past_sun(), edges_s))
-        day = Day(self._today, visits, load_kw, solar_kw, self._announced)
-        self.days = [*self.days, day][-self._memory_days :]
-        self._today, self._announced, self._visits = int(site.now_s // DAY_S), Announced.at(site, nodes), {}
+        return Day(self._today, visits, load_kw, solar_kw, self._announced)
+
+    def today_is_new(self) -> bool:
+        """Whether no like day is remembered, or all were quiet beside what today has brought already."""
+        kwh = self._todays_visits()["kwh"].sum()
+        return all(day.visits["kwh"].sum() < _QUIET_BELOW * kwh for day in self.like(self._today))
+
+    def busy_chance(self, day: int) -> float:
+        """How likely this day is not to be a quiet one."""
+        if self._dated or any((day - past.number) % 7 == 0 for past in self.days):
+            return float(not self.is_quiet(day))
+        return 5 / 7
+
+    def _close_day(self, site: Site) -> None:
+        self.days = [*self.days, self.today_so_far(site)][-self._memory_days :]
+        self._today, self._visits = int(site.now_s // DAY_S), {}
+        self._announced = Announced.at(site, site.nodes)
+        self._find_quiet_days()
+
+    def _find_quiet_days(self) -> None:
+        """A day of the week is quiet if its cars or its buildings mostly take far less than is usual."""
+        use = np.array([(day.visits["kwh"].sum(), day.load_kw.clip(0).sum()) for day in self.days])
+        low = (use < _QUIET_BELOW * np.quantile(use, 0.75, axis=0)).any(axis=1)
+        weekdays = np.array([day.number % 7 for day in self.days])
+        for weekday in np.unique(weekdays):
+            seen = low[weekdays == weekday]
+            self._quiet[weekday] = bool(seen.mean() > 0.5)
 
 
 def _moved(visits: Visits, by_s: float) -> Visits:

@@ -3,57 +3,68 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from evsched.control.predictive.history import Day, History
 from evsched.control.predictive.loads import kwh_worth, visit_loads
 from evsched.control.predictive.programme import PeakCost, Programme
 from evsched.control.predictive.slots import slot_shares
 from evsched.control.site import Site
+from evsched.model.supply.tariff import PEAK_PERIOD_S
 from evsched.model.units import DAY_S, HOUR_S, Floats
 
 FREE_PEAK = PeakCost(0.0, np.array([np.inf]), np.zeros(1))
 
 _LEVELS = 30
 _LEAST_SHARE = 1e-4  # of the price, so that no peak is raised for nothing
+# A day to come is like a past one, but larger or smaller. These sizes are equally likely.
+_SIZES = np.exp(0.2 * ndtri((np.arange(15) + 0.5) / 15))
 
 
 class PeakPricer:
-    """The days left are taken to be like the remembered ones, among which today counts as one."""
+    """The days left are taken to be like the remembered ones. While today has no like, it stands in."""
 
     def __init__(self, history: History) -> None:
         self._history = history
         self._gains: dict[Day, tuple[Floats, Floats]] = {}
-        self._today = -1
-        self._month_s = (0.0, 0.0)
+        self._period: object = None
         self._levels_kw = self._price = np.zeros(1)
 
     def cost(self, site: Site) -> PeakCost:
         if not site.peak_price:
             return FREE_PEAK
-        if site.now_s // DAY_S > self._today or site.now_s >= self._month_s[1]:
-            self._today, self._month_s = int(site.now_s // DAY_S), site.month_s
-            self._price_levels(site)
+        is_new = self._history.today_is_new()
+        period = (is_new, site.now_s // (PEAK_PERIOD_S if is_new else DAY_S), site.month_s)
+        if period != self._period:
+            self._period = period
+            self._price_levels(site, is_new)
         reached_kw = site.month_peak_kw
         step_kw = np.diff(np.maximum(np.append(self._levels_kw, np.inf), reached_kw))
         return PeakCost(reached_kw, step_kw, self._price, site.quarter_kwh)
 
-    def _price_levels(self, site: Site) -> None:
-        history, today = self._history, self._today
-        self._gains = {day: self._gains.get(day) or _gains(site, day) for day in history.days}
-        top_kw = max((levels_kw[-1] for levels_kw, _ in self._gains.values()), default=0)
-        self._levels_kw = np.linspace(0, top_kw, 2 * _LEVELS)
-        gains = {day: np.interp(self._levels_kw, *gain, right=0) for day, gain in self._gains.items()}
-        price, todays = np.full(len(self._levels_kw), float(site.peak_price)), 1.0
-        for day in range(today + 1, round(self._month_s[1] / DAY_S)):
-            like = history.like(day)
-            # A working day of which nothing is known is at least as busy as a day off.
-            as_today = history.is_weekend(day) == history.is_weekend(today) or not (
-                like or history.is_weekend(day)
-            )
-            todays += as_today / (len(like) + 1)
-            for past in like:
-                price -= gains[past] / (len(like) + as_today)
-        self._price = np.maximum(price / todays, _LEAST_SHARE * site.peak_price)
+    def _price_levels(self, site: Site, is_new: bool) -> None:
+        history, today = self._history, int(site.now_s // DAY_S)
+        quiet = [day for day in history.days if history.is_quiet(day.number)]
+        busy = [day for day in history.days if day not in quiet]
+        if is_new and history.is_quiet(today):
+            quiet = [history.today_so_far(site)]
+        elif is_new:
+            busy = [history.today_so_far(site)]
+        self._gains = {day: self._gains.get(day) or _gains(site, day) for day in quiet + busy}
+        top_kw = max(levels_kw[-1] for levels_kw, _ in self._gains.values())
+        self._levels_kw = np.linspace(0, top_kw * _SIZES[-1], 4 * _LEVELS)
+        days_left = range(today + 1, round(site.month_s[1] / DAY_S))
+        busy_left = sum(map(history.busy_chance, days_left))
+        gain = busy_left * self._mean_gain(busy or quiet) + (len(days_left) - busy_left) * self._mean_gain(
+            quiet
+        )
+        self._price = np.maximum(site.peak_price - gain, _LEAST_SHARE * site.peak_price)
+
+    def _mean_gain(self, days: list[Day]) -> Floats:
+        """What one more kW at each level gains on a day like these."""
+        levels_kw = self._levels_kw / _SIZES[:, None]
+        gains = [np.interp(levels_kw, *self._gains[day], right=0).mean(0) for day in days]
+        return np.mean(gains, axis=0) if days else np.zeros(len(self._levels_kw))
 
 
 def _gains(site: Site, day: Day) -> tuple[Floats, Floats]:
