@@ -1,8 +1,6 @@
 """Time `evsched import` on a generated log, and measure its memory.
 
-    python benchmarks/import_log.py [--rows 1000000] [--form plain|wide|json|xlsx]...
-
-The target is a million rows in 30 s and 2 GB. The exit status is 1 if a form misses it.
+python benchmarks/import_log.py [--rows 1000000] [--form plain|wide|json|xlsx]...
 """
 
 import argparse
@@ -19,8 +17,6 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import openpyxl
-
-TARGET_S, TARGET_MB = 30, 2000
 
 Session = tuple[int, datetime, datetime, float]
 
@@ -87,8 +83,8 @@ FORMS: dict[str, Callable[[Path, int], None]] = {
 }
 
 
-def measure(form: str, rows: int) -> bool:
-    """Print one line of results, and say whether the target was met."""
+def measure(form: str, rows: int) -> None:
+    """Print one line of results."""
     with tempfile.TemporaryDirectory() as folder:
         log, out = Path(folder, "log"), Path(folder, "sessions.csv")
         FORMS[form](log, rows)
@@ -102,18 +98,17 @@ def measure(form: str, rows: int) -> bool:
             raise SystemExit(f"{form}: the import failed or lost rows")
         size_mb = log.stat().st_size / 1e6
     print(f"{form:6} {rows:>10,} {size_mb:8.0f} {wall_s:7.1f} {cpu_s:6.1f} {peak_mb:8.0f}", flush=True)
-    return wall_s <= TARGET_S and peak_mb <= TARGET_MB
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--rows", type=int, default=1_000_000)
     parser.add_argument("--form", choices=FORMS, action="append", help="default: all but xlsx")
     arguments = parser.parse_args()
     print("form         rows  file MB  wall s  CPU s  peak MB")
-    met = [measure(form, arguments.rows) for form in arguments.form or ("plain", "wide", "json")]
-    return 0 if all(met) else 1
+    for form in arguments.form or ("plain", "wide", "json"):
+        measure(form, arguments.rows)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

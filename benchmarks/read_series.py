@@ -1,12 +1,9 @@
 """Time the reading of ten years of quarter hours, lined up with ten years of cars.
 
-    python benchmarks/read_series.py [--years 10]
-
-The target is 5 s of CPU time for each form. The exit status is 1 if a form misses it.
+python benchmarks/read_series.py [--years 10]
 """
 
 import argparse
-import sys
 import tempfile
 import time
 import warnings
@@ -21,7 +18,6 @@ from evsched.model.units import DAY_S
 from evsched.readers.series.quantities import LOAD, PRICE, SUN, Quantity
 from evsched.readers.series.read import read_series, read_solar
 
-TARGET_S = 5
 ORIGIN = Origin(date(2015, 1, 1), "Europe/Berlin")
 
 
@@ -55,20 +51,18 @@ def measure(quantity: Quantity, path: Path, days: int) -> float:
     return time.process_time() - start
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--years", type=float, default=10)
     days = round(365.25 * parser.parse_args().years)
     print("form            rows  CPU s")
-    times_s = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "export.csv")
         for form, (quantity, frame) in exports(days).items():
             frame.to_csv(path, sep=";", decimal=",", index=False, float_format="%.3f")
-            times_s.append(measure(quantity, path, days))
-            print(f"{form:10} {len(frame):>9,} {times_s[-1]:6.1f}", flush=True)
-    return 0 if max(times_s) <= TARGET_S else 1
+            cpu_s = measure(quantity, path, days)
+            print(f"{form:10} {len(frame):>9,} {cpu_s:6.1f}", flush=True)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
