@@ -71,9 +71,9 @@ class Predictive:
         present = present_loads(site, supply, history.errors_s, self._haste_per_h)
         urgent, others = np.split(np.argsort(slack_s(site), kind="stable"), [self._planned_cars])
         pools = pooled(chosen(present, others), cars.due_s[others] - site.now_s)
-        visits, chance = history.expected(site.now_s)
+        visits = history.expected(site.now_s)
         shares = slot_shares(visits["arrival_s"], visits["leave_s"], edges_s)
-        expected = visit_loads(visits, chance, shares, edges_s, _DOUBT * kwh_worth(site, supply))
+        expected = visit_loads(visits, shares, edges_s, _DOUBT * kwh_worth(site, supply))
 
         loads = joined(chosen(present, urgent), pools, expected)
         best = Programme(nodes, site.batteries, supply, loads, pricer.cost(site)).solve()

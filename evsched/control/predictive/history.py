@@ -1,6 +1,6 @@
 """What the site has seen, day by day, and the forecasts that follow from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,9 @@ from evsched.control.views import Nodes, Steps
 from evsched.model.supply.tariff import PEAK_PERIOD_S
 from evsched.model.units import DAY_S, HOUR_S, Floats
 
-VISIT = np.dtype(
-    [("park", np.int64), *((name, float) for name in ("arrival_s", "leave_s", "kwh", "min_kw", "max_kw"))]
-)
+# A car that has come, or that may come with some chance.
+_NUMBERS = ("arrival_s", "leave_s", "kwh", "min_kw", "max_kw", "chance")
+VISIT = np.dtype([("park", np.int64), *((name, float) for name in _NUMBERS)])
 Visits = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
 _QUARTERS_S = np.arange(0, DAY_S + 1, PEAK_PERIOD_S)
@@ -22,7 +22,7 @@ _SURPRISE_FADES_S = 3 * HOUR_S
 _MOST_VISITS = 1500  # More add nothing to a mean but time.
 _MOST_ERRORS = 300
 _PRIOR_VISITS = 8  # So many cars must come, or fail to, before today counts as much as the past.
-_QUIET_BELOW = 0.6
+_QUIET_BELOW = 2 / 3
 _TREND_S = 2 * HOUR_S
 
 
@@ -67,7 +67,7 @@ class History:
         ]
         self._today, self._hour = int(site.now_s // DAY_S), -1
         self._announced = Announced.at(site, site.nodes)
-        self._visits: dict[str, tuple[int, float, float, float, float, float]] = {}
+        self._visits: dict[str, tuple[float, ...]] = {}
 
     def is_quiet(self, day: int) -> bool:
         return self._quiet[day % 7]
@@ -85,7 +85,7 @@ class History:
         cars = site.cars
         columns = cars.park, cars.arrival_s, cars.due_s, cars.energy_kwh, cars.min_kw, cars.max_kw
         for car in np.flatnonzero(cars.arrival_s >= site.now_s):
-            self._visits[cars.id[car]] = tuple(column[car] for column in columns)
+            self._visits[cars.id[car]] = (*(column[car] for column in columns), 1.0)
 
     def base_kw(self, nodes: Nodes, edges_s: Floats) -> Floats:
         """Each node's load less its sun: the usual course, plus what is unusual now, which fades."""
@@ -104,13 +104,12 @@ class History:
         fading = np.exp((edges_s[0] - edges_s[:-1]) / _SURPRISE_FADES_S)
         return np.asarray(means_kw + (present_kw - means_kw[:, :1]) * fading)
 
-    def expected(self, now_s: float) -> tuple[Visits, Floats]:
-        """Cars that may come in the next 24 hours, and the chance of each: those of like days, once more."""
+    def expected(self, now_s: float) -> Visits:
+        """Cars that may come in the next 24 hours: those of like days, once more."""
         today = self._todays_visits()
         if not self.days:  # All that is known is that cars have been coming.
-            trend = _moved(today[today["arrival_s"] > now_s - _TREND_S], _TREND_S)
-            return trend, np.ones(len(trend))
-        visits, chances = [], []
+            return _moved(today[today["arrival_s"] > now_s - _TREND_S], _TREND_S)
+        visits = []
         for day in (self._today, self._today + 1):
             like = self.like(day) or self.days[::-1]
             like = like[: 1 + np.searchsorted(np.cumsum([len(past.visits) for past in like]), _MOST_VISITS)]
@@ -118,9 +117,9 @@ class History:
             ahead_s, busy = again["arrival_s"] - now_s, 1.0
             if day == self._today:
                 busy = (len(today) + _PRIOR_VISITS) / ((ahead_s <= 0).sum() / len(like) + _PRIOR_VISITS)
+            again["chance"] = min(busy, 1 / _QUIET_BELOW) / len(like)
             visits.append(again[(ahead_s > 0) & (ahead_s < DAY_S)])
-            chances.append(np.full(len(visits[-1]), busy / len(like)))
-        return np.concatenate(visits), np.concatenate(chances)
+        return np.concatenate(visits)
 
     def _todays_visits(self) -> Visits:
         return np.array(list(self._visits.values()), dtype=VISIT)
@@ -135,6 +134,14 @@ class History:
         load_kw = np.array([slot_means(site.past_load_kw(node), edges_s) for node in range(len(nodes))])
         solar_kw = np.outer(nodes.solar_peak_kw, slot_means(site.past_sun(), edges_s))
         return Day(self._today, visits, load_kw, solar_kw, self._announced)
+
+    def today_as_expected(self, site: Site) -> Day:
+        """Today, with the cars, the load and the sun that are still expected."""
+        day, visits = self.today_so_far(site), self.expected(site.now_s)
+        edges_s = self._today * DAY_S + _QUARTERS_S
+        ahead = int(np.searchsorted(edges_s, site.now_s, side="right")) - 1
+        day.load_kw[:, ahead:] = self.base_kw(site.nodes, edges_s[ahead:]) + day.solar_kw[:, ahead:]
+        return replace(day, visits=np.append(day.visits, visits[visits["arrival_s"] < edges_s[-1]]))
 
     def today_is_new(self) -> bool:
         """Whether no like day is remembered, or all were quiet beside what today has brought already."""
@@ -156,7 +163,7 @@ class History:
     def _find_quiet_days(self) -> None:
         """A day of the week is quiet if its cars or its buildings mostly take far less than is usual."""
         use = np.array([(day.visits["kwh"].sum(), day.load_kw.clip(0).sum()) for day in self.days])
-        low = (use < _QUIET_BELOW * np.quantile(use, 0.75, axis=0)).any(axis=1)
+        low = (use < _QUIET_BELOW * np.quantile(use, 0.9, axis=0)).any(axis=1)
         weekdays = np.array([day.number % 7 for day in self.days])
         for weekday in np.unique(weekdays):
             seen = low[weekdays == weekday]

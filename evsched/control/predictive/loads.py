@@ -69,8 +69,9 @@ def slack_s(site: Site) -> Floats:
     return site.cars.due_s - site.now_s - site.cars.remaining_kwh / site.cars.max_kw * HOUR_S
 
 
-def visit_loads(visits: Visits, chance: Floats, shares: Floats, edges_s: Floats, worth: float) -> Loads:
+def visit_loads(visits: Visits, shares: Floats, edges_s: Floats, worth: float) -> Loads:
     """A few pools for many cars that are not here. `shares` has the part of each slot that each one stays."""
+    chance = visits["chance"]
     most_kw = (chance * visits["max_kw"])[:, None] * shares
     # Each asks for the part of its need that falls to these slots, as far as its rate allows.
     stay_h = np.maximum(visits["leave_s"] - visits["arrival_s"], 1) / HOUR_S
