@@ -24,6 +24,8 @@ from evsched.model.units import HOUR_S
 
 # A car that may come is worth less than one that is here.
 _DOUBT = 0.9
+# In a crowd something happens all the time, and one car changes little.
+_CROWD_PLAN_S = 300.0
 
 
 class Predictive:
@@ -78,12 +80,13 @@ class Predictive:
         loads = joined(chosen(present, urgent), pools, expected)
         best = Programme(nodes, site.batteries, supply, loads, pricer.cost(site)).solve()
         kw = np.zeros(present.most_kw.shape)
-        kw[urgent], pooled_kw, _ = np.split(best.load_kw, np.cumsum([len(urgent), len(pools.park)]))
+        kw[urgent], is_crowd = best.load_kw[: len(urgent)], len(others) > 0
         return Plan(
             supply,
             lines={name: line for line, name in enumerate(cars.id)},
             left_kwh=cars.remaining_kwh[:, None] - np.cumsum(kw * np.diff(edges_s) / HOUR_S, axis=1),
-            pooled_kw=pooled_kw.sum(0),
+            crowd_kw=best.load_kw.sum(0) * is_crowd,
             battery_kw=best.battery_kw,
             peak_kw=best.peak_kw,
+            fixed_until_s=site.now_s + _CROWD_PLAN_S * is_crowd,
         )

@@ -23,7 +23,7 @@ _MOST_VISITS = 1500  # More add nothing to a mean but time.
 _MOST_ERRORS = 300
 _PRIOR_VISITS = 8  # So many cars must come, or fail to, before today counts as much as the past.
 _QUIET_BELOW = 2 / 3
-_TREND_S = 2 * HOUR_S
+_TREND_S, _TREND_ARRIVALS = 2 * HOUR_S, 3
 
 
 class Announced(NamedTuple):
@@ -108,7 +108,9 @@ class History:
         """Cars that may come in the next 24 hours: those of like days, once more."""
         today = self._todays_visits()
         if not self.days:  # All that is known is that cars have been coming.
-            return _moved(today[today["arrival_s"] > now_s - _TREND_S], _TREND_S)
+            lately = today[today["arrival_s"] > now_s - _TREND_S]
+            is_trend = len(np.unique(lately["arrival_s"])) >= _TREND_ARRIVALS
+            return _moved(lately if is_trend else lately[:0], _TREND_S)
         visits = []
         for day in (self._today, self._today + 1):
             like = self.like(day) or self.days[::-1]

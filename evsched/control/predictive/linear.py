@@ -33,6 +33,11 @@ class Linear:
         if not self._highs.getNumCol():
             self._hand_over()
         self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            # Numbers of very different sizes can derail the quick way.
+            self._highs.clearSolver()
+            self._highs.setOptionValue("presolve", "on")
+            self._highs.run()
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise ArithmeticError(f"HiGHS found no plan: {self._highs.modelStatusToString(status)}")
         return np.array(self._highs.getSolution().col_value)

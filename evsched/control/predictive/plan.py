@@ -26,13 +26,16 @@ class Plan:
     supply: Supply
     lines: dict[str, int]  # of each car in `left_kwh`
     left_kwh: Floats  # what each car is still to need at the end of each slot
-    pooled_kw: Floats  # for the cars that were too many to be planned one by one
+    crowd_kw: Floats  # for all cars together, if they were too many to be planned one by one; else 0
     battery_kw: Floats
     peak_kw: float
+    fixed_until_s: float  # Until then it holds whatever happens.
 
     def holds(self, site: Site, nodes: Nodes) -> bool:
         """Whether it is young, and nothing has happened that it did not expect."""
         made_s = self.supply.edges_s[0]
+        if site.now_s < self.fixed_until_s:
+            return True
         if site.now_s >= made_s - made_s % PEAK_PERIOD_S + _LIFE_S:
             return False
         present, slot = set(site.cars.id), self._slot(site)
@@ -49,14 +52,18 @@ class Plan:
         """Give each car what it is still owed in this slot. What rounding withholds, it gets later."""
         cars, now_s, slot = site.cars, site.now_s, self._slot(site)
         end_s = self.supply.edges_s[slot + 1]
-        owed_kwh = cars.remaining_kwh - self.left_kwh[[self.lines[name] for name in cars.id], slot]
+        lines, spare_s = np.array([self.lines.get(name, -1) for name in cars.id], np.int64), slack_s(site)
+        # A car that the plan does not know waits for the next one, if it can.
+        left_kwh = cars.remaining_kwh * (spare_s > self.fixed_until_s - now_s)
+        left_kwh[lines >= 0] = self.left_kwh[lines[lines >= 0], slot]
+        owed_kwh = cars.remaining_kwh - left_kwh
         last_bit = owed_kwh >= cars.remaining_kwh - _CRUMB
         owed_kwh[(owed_kwh < cars.min_kw * _SHORTEST_S / HOUR_S) & ~last_bit] = 0
         by_s = np.where(cars.due_s > now_s, np.minimum(cars.due_s, end_s), end_s)
         wanted_kw = np.minimum(owed_kwh * HOUR_S / (by_s - now_s), cars.max_kw)
         overdue = last_bit & (cars.due_s <= now_s)
         wanted_kw[overdue] = cars.max_kw[overdue]
-        order = np.lexsort((slack_s(site), ~overdue))
+        order = np.lexsort((spare_s, ~overdue))
         battery_kw = self.battery_kw[:, slot]
         may_buy_kw = math.inf
         if site.peak_price:
@@ -65,10 +72,11 @@ class Plan:
             )
         rates = _Rates(site, nodes, battery_kw, may_buy_kw)
         rates.grant(order[wanted_kw[order] > 0], wanted_kw)
-        rates.spread(order, wanted_kw.sum() + self.pooled_kw[slot])
+        rates.spread(order, max(wanted_kw.sum(), self.crowd_kw[slot]))
         early = (rates.kw > wanted_kw + _CRUMB) & (wanted_kw > 0) & ~last_bit & ~cars.held
         paid_s = now_s + (owed_kwh[early] / rates.kw[early]).min(initial=np.inf) * HOUR_S
-        return Decision(rates.kw, battery_kw, min(end_s, rates.until_s, paid_s))
+        review_s = self.fixed_until_s if self.fixed_until_s > now_s else math.inf
+        return Decision(rates.kw, battery_kw, min(end_s, rates.until_s, paid_s, review_s))
 
     def _slot(self, site: Site) -> int:
         return int(np.searchsorted(self.supply.edges_s, site.now_s, side="right")) - 1
@@ -86,6 +94,7 @@ class _Rates:
         self.kw: Floats = np.where(cars.held, cars.min_kw, 0.0)
         self.until_s = _quarter_end_s(site.now_s)
         self._spare_kw = may_buy_kw
+        self._headroom_kw = np.full(len(cars), np.inf)  # as last seen; it only shrinks
         self._feeder = subtrees(nodes)[nodes.parent < 0].argmax(0)[cars.park]
         own_kw = nodes.load_kw - nodes.solar_kw + np.bincount(cars.park, self.kw, len(nodes))
         if len(battery_kw):
@@ -108,10 +117,9 @@ class _Rates:
     def spread(self, order: Ints, total_kw: float) -> None:
         """Hand out what is left of the planned total."""
         cars, left_kw = self._site.cars, total_kw - self.kw.sum()
-        if left_kw <= _CRUMB:
-            return
-        has_room = self._site.headroom_kw(self.kw) >= np.maximum(self.kw + _CRUMB, cars.min_kw - _CRUMB)
-        for car in order[(has_room & (self.kw < cars.max_kw))[order]]:
+        for car in order[(self.kw < cars.max_kw)[order]]:
+            if left_kw <= _CRUMB:
+                return
             left_kw -= self._raise(car, min(cars.max_kw[car], self.kw[car] + left_kw, self._metered_kw(car)))
 
     def _round_up(self, car: int, share: float) -> None:
@@ -130,7 +138,9 @@ class _Rates:
     def _raise(self, car: int, kw: float) -> float:
         """Toward this rate, as far as the cables allow. Returns by how much."""
         least_kw = max(self._site.cars.min_kw[car] - _CRUMB, self.kw[car])
-        if kw <= least_kw or (kw := min(kw, self._site.headroom_kw(self.kw)[car])) <= least_kw:
+        if min(kw, self._headroom_kw[car]) > least_kw:
+            self._headroom_kw = self._site.headroom_kw(self.kw)
+        if (kw := min(kw, self._headroom_kw[car])) <= least_kw:
             return 0.0
         added_kw, feeder = float(kw - self.kw[car]), self._feeder[car]
         own_kw = min(added_kw, self._export_kw[feeder])
