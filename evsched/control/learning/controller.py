@@ -13,6 +13,9 @@ from evsched.model.units import DAY_S, HOUR_S, Floats
 # Reading the departed cars takes time in proportion to their number. So it is done at most once an hour, and
 # only when they may have grown by this share, which keeps a long run linear.
 _NEWS_SHARE = 0.002
+# Forecasts are rough, so among cars with like chances the stated slack decides. Each hour of it, up to a
+# working day, adds this to a car's chance.
+_CHANCE_PER_SLACK_H, _MOST_SLACK_H = 0.015, 8.0
 
 
 class Learner:
@@ -29,7 +32,7 @@ class Learner:
         self,
         *,
         same_driver_weight: float = 30,
-        statement_weight: float = 1,
+        statement_weight: float = 15,
         memory_cars: int = 2000,
         rerank_s: float = 900,
     ) -> None:
@@ -50,8 +53,9 @@ class Learner:
             return Decision(cars.max_kw)
         self._congestion = self._congestion or Congestion(site)
         chance = self._congestion.chance_to_make_up(site, self._still_there(site))
-        latest_start_s = cars.due_s - cars.remaining_kwh / cars.max_kw * HOUR_S
-        kw = rates_in_order(site, np.lexsort((latest_start_s, chance)))
+        slack_h = (cars.due_s - site.now_s) / HOUR_S - cars.remaining_kwh / cars.max_kw
+        chance += _CHANCE_PER_SLACK_H * slack_h.clip(0, _MOST_SLACK_H)
+        kw = rates_in_order(site, np.lexsort((slack_h, chance)))
         return Decision(kw, wake_s=site.now_s + self._rerank_s if kw.any() else None)
 
     def _still_there(self, site: Site) -> Floats:

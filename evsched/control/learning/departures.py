@@ -12,13 +12,15 @@ _LATE_H = np.sinh(_STEP * np.arange(-_MIDDLE, _MIDDLE + 1))
 
 # How far two cars may differ and still be alike: in the hour of arrival, and in the logs of stay and energy.
 _WIDTHS = np.array([2.0, 0.3, 0.7])
-_NEIGHBOURS = 100
+# People state whole minutes. Other stays were filled in by a machine, and the two kinds err differently.
+_OTHER_KIND_WEIGHT = 0.02
+_NEIGHBOURS, _RIDGE = 100, 3.0
 # A car that is left for days says little about the others, so an error counts for no more than this.
 _WILD_H = 6.0
 # What a statement is taken to be off by before any car has left.
 _FIRST_ERROR_H = 1.0
-# A past error, and the statement itself, are blurred by these shares of the site's usual error.
-_PAST_BLUR, _STATEMENT_BLUR, _LEAST_BLUR_H = 0.15, 0.7, 0.05
+# A past error is blurred by a share of its size, and the statement by a share of the site's usual error.
+_PAST_BLUR, _STATEMENT_BLUR, _LEAST_BLUR_H = 0.15, 0.1, 0.08
 # If fewer drivers than this leave before they could possibly be full, that is taken to be a habit.
 _HASTY_SHARE = 0.05
 
@@ -43,9 +45,10 @@ class Forecaster:
     def forecast(self, cars: PresentCars, car: int) -> Floats:
         """The forecast of the car at this position, as on its arrival. `still_there` reads it."""
         errors_h, weights = self._errors_of_like_cars(cars, car)
-        blurs = np.append(np.full(len(weights), _PAST_BLUR), _STATEMENT_BLUR)
+        blurs_h = (
+            np.append(_PAST_BLUR * np.abs(errors_h), _STATEMENT_BLUR * self._usual_error_h) + _LEAST_BLUR_H
+        )
         errors_h, weights = np.append(errors_h, 0), np.append(weights, self._statement_weight)
-        blurs_h = blurs * self._usual_error_h + _LEAST_BLUR_H
         each = (1 - np.tanh((_LATE_H - errors_h[:, None]) / (2 * blurs_h[:, None]))) / 2
         there = weights @ each / weights.sum()
 
@@ -61,11 +64,13 @@ class Forecaster:
         apart = self._traits - _traits(cars, slice(car, car + 1))
         apart[:, 0] = (apart[:, 0] + 12) % 24 - 12
         apart /= _WIDTHS
+        stated_s = cars.due_s[car] - cars.arrival_s[car]
         # Drivers tend to state the same stay each day, which stands in for a missing name.
-        same = np.abs(self._stated_s - (cars.due_s[car] - cars.arrival_s[car])) < 1
+        same = np.abs(self._stated_s - stated_s) < 1
         if cars.driver[car]:
             same = np.where(self._anonymous, same, self._drivers == cars.driver[car])
         weights = np.where(same, self._same_driver_weight, 1) / (1 + (apart**2).sum(axis=1) / 4) ** 3
+        weights[(self._stated_s % 60 == 0) != (stated_s % 60 == 0)] *= _OTHER_KIND_WEIGHT
         near = np.argsort(-weights, kind="stable")[:_NEIGHBOURS]
         apart, late_h, weights = apart[near], self._late_h[near], weights[near]
         return late_h - apart @ _trend(apart, late_h, weights), weights
@@ -89,4 +94,4 @@ def _trend(traits: Floats, late_h: Floats, weights: Floats) -> Floats:
     """How the error goes with each trait, by ridge regression: who comes later may not leave later."""
     centred = traits - np.average(traits, axis=0, weights=weights)
     weighed, tame_h = centred.T * weights, (late_h - np.median(late_h)).clip(-_WILD_H, _WILD_H)
-    return np.asarray(np.linalg.solve(weighed @ centred + np.eye(len(_WIDTHS)), weighed @ tame_h))
+    return np.asarray(np.linalg.solve(weighed @ centred + _RIDGE * np.eye(len(_WIDTHS)), weighed @ tame_h))
