@@ -1,4 +1,4 @@
-"""The tables of docs/mpc.md. benchmarks/README.md names the files."""
+"""The tables of docs/mpc.md, which names the files."""
 
 import warnings
 from pathlib import Path
@@ -41,6 +41,19 @@ def rows_of(folder: Path, month: str) -> list[list[str]]:
     return [*rows, [month, "bound", f"{best:,.0f}", "100.0", "", "", ""]]
 
 
+def workplace_rows() -> list[list[str]]:
+    """Means over the seeds on the bundled site, whose drivers do not leave when they said."""
+    rows = []
+    for label, terms in (("0.39", {}), ("none", dict[str, Any](sale_price=None))):
+        runs = evsched.run("workplace", strategies=STRATEGIES, seeds=4, jobs=1, **terms).runs
+        means = runs.groupby("strategy", sort=False)[["profit", "cost", "pct_missing", "peak_kw"]].mean()
+        rows += [
+            [label, str(name), *(f"{value:,.1f}".replace("nan", "") for value in row)]
+            for name, row in means.iterrows()
+        ]
+    return rows
+
+
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(folder: Path) -> None:
@@ -48,6 +61,8 @@ def main(folder: Path) -> None:
     header = ["sessions", "strategy", "profit", "% of bound", "missing (%)", "peak (kW)", "CPU (s)"]
     rows = [row for month in MONTHS for row in rows_of(folder, month)]
     click.echo(as_text(Sheet("Profit", header, "llrrrrr", rows)))
+    header = ["sale price", "strategy", "profit", "cost", "missing (%)", "peak (kW)"]
+    click.echo("\n" + as_text(Sheet("workplace", header, "llrrrr", workplace_rows())))
 
 
 if __name__ == "__main__":

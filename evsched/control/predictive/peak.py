@@ -19,7 +19,7 @@ _ENOUGH_DAYS = 5  # Beside so many like days, today adds little.
 _LEVELS = 30
 _LEAST_SHARE = 1e-4  # of the price, so that no peak is raised for nothing
 # A day to come is like a past one, but larger or smaller. These sizes are equally likely.
-_SIZES = np.exp(0.2 * ndtri((np.arange(15) + 0.5) / 15))
+_SIZES = np.exp(0.15 * ndtri((np.arange(15) + 0.5) / 15))
 
 
 class PeakPricer:
