@@ -32,7 +32,7 @@ class Learner:
         self,
         *,
         same_driver_weight: float = 30,
-        statement_weight: float = 15,
+        statement_weight: float = 30,
         memory_cars: int = 2000,
         rerank_s: float = 900,
     ) -> None:

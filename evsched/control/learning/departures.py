@@ -11,7 +11,7 @@ _STEP, _MIDDLE = 0.065, 100
 _LATE_H = np.sinh(_STEP * np.arange(-_MIDDLE, _MIDDLE + 1))
 
 # How far two cars may differ and still be alike: in the hour of arrival, and in the logs of stay and energy.
-_WIDTHS = np.array([2.0, 0.3, 0.7])
+_WIDTHS = np.array([1.3, 0.2, 0.5])
 # People state whole minutes. Other stays were filled in by a machine, and the two kinds err differently.
 _OTHER_KIND_WEIGHT = 0.02
 _NEIGHBOURS, _RIDGE = 100, 3.0

@@ -40,7 +40,7 @@ def test_it_believes_statements_at_first_and_then_protects_who_goes_early():
     assert missing_by_day(simulate(world, parse_strategy("P-LSTU"), 1)) == approx([12] * 8)
     missing = missing_by_day(control(world, Learner, 1))
     assert missing[0] > 6
-    assert missing[3:].max() < 2
+    assert missing[5:].max() < 2
 
 
 def test_a_heavy_statement_is_believed_for_longer():
