@@ -33,7 +33,7 @@ results: $(VENV)/.installed
 	cp out/tables/tables.json results/
 
 studies: $(VENV)/.installed
-	$(BIN)/python benchmarks/studies.py conclusions recommended settings
+	$(BIN)/python benchmarks/studies.py conclusions recommended settings sites
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "evsched needs Python 3.11 or later: make PYTHON=python3.12")'

@@ -3,6 +3,7 @@
 Each prints its tables and leaves them in results/studies/. All share one store, so no run is made twice.
 """
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -16,8 +17,11 @@ from scipy.stats import binom
 import evsched
 from evsched.analysis.intervals import LEVEL, holm
 from evsched.analysis.statistics import compare, summarise
+from evsched.config.config import load_config
 from evsched.model.errors import Caution
 from evsched.readers.csv_files import write_csv
+from evsched.report.markup import as_markdown
+from evsched.report.sheet import Sheet, number
 
 ROOT = Path(__file__).resolve().parent.parent
 SEEDS = "1001-1030"
@@ -72,6 +76,23 @@ VARIATIONS: dict[str, dict[str, Any]] = {
     "shared cable of 400 kW": {"shared_cable_kw": 400},
     "shared cable of 360 kW": {"shared_cable_kw": 360},
 }
+
+# Kinds of site, all with the cars of the bundled workplace: each with its measure and its keys.
+_WORKPLACE = load_config("workplace").scenarios[0]
+_CARS = {"demand": _WORKPLACE.demand, "places": 40, "charger_kw": 11, "warmup_days": 0, "days": 12}
+_LEAVING = _CARS | {"cable_kw": 55, "drivers": "leave", "pause": True}
+_PRICED = _LEAVING | {"cable_kw": 150, "due_error_s": 0, "price": _WORKPLACE.price, "sale_price": 0.39}
+SITES: dict[str, tuple[str, dict[str, Any]]] = {
+    "drivers wait": ("mean_delay_s", _CARS | {"cable_kw": 55, "due_error_s": 0}),
+    "drivers leave when they said": ("pct_missing", _LEAVING | {"due_error_s": 0}),
+    "drivers leave when they like": ("pct_missing", _LEAVING),
+    "prices and a peak price": ("profit", _PRICED | {"peak_price": 9}),
+    "the whole `workplace`": ("pct_missing", {"config": "workplace"}),
+}
+SITE_RIVALS = ["EQUAL", "P-EDD", "P-LSTU", "P-TRIAGE", "SR-EDD-LSTU", "CHEAP", "LEARN", "MPC"]
+SITE_SEEDS = "1001-1005"
+_BOUNDS = {"mean_delay_s": "mean_bound_s", "pct_missing": "bound_pct_missing", "profit": "bound_profit"}
+_MEASURES = {"mean_delay_s": "mean delay (s)", "pct_missing": "missing (%)", "profit": "profit"}
 
 
 def runs_of(name: str, strategies: Sequence[str], seeds: str = SEEDS, **scenario: Any) -> pd.DataFrame:
@@ -166,6 +187,29 @@ def settings() -> None:
         runs_of(name, ["P-EDD", RECOMMENDED], SEEDS, **GRID1, **keys) for name, keys in VARIATIONS.items()
     ]
     publish("scenarios", means_of(varied, "solar_used_kwh", "solar_curtailed_kwh"))
+
+
+@main.command()
+def sites() -> None:
+    """Each kind of site: the strategies, and the best that a schedule with full foresight could do."""
+    rows = []
+    for site, (metric, keys) in SITES.items():
+        with warnings.catch_warnings(action="ignore", category=Caution):
+            out = ROOT / "out" / "studies"
+            results = evsched.run(strategies=SITE_RIVALS, seeds=SITE_SEEDS, trace=True, out=out, **keys)
+        means = results.summary.set_index("strategy")[metric]
+        best = str(means.idxmax() if metric == "profit" else means.idxmin())
+        optimum = results.bound(strategies=best, time_limit=10)[_BOUNDS[metric]].mean(skipna=False)
+        found = {"best": best, "optimum": optimum, "distance": abs(means[best] - optimum)}
+        rows.append({"site": site, "measure": _MEASURES[metric], **means.to_dict(), **found})
+    publish("sites", pd.DataFrame(rows))
+    cells = [[each if isinstance(each, str) else number(each) for each in row.values()] for row in rows]
+    table = as_markdown(Sheet("", list(rows[0]), "ll" + "r" * len(SITE_RIVALS) + "lrr", cells))
+    page = ROOT / "docs" / "strategies.md"
+    lines = "".join(f"{line}\n" for line in table.splitlines() if line.startswith("|"))
+    page.write_text(
+        re.sub(r"(?<=<!-- sites -->\n\n)(\|.*\n)+", lambda _: lines, page.read_text("utf-8")), "utf-8"
+    )
 
 
 def with_verdicts(table: pd.DataFrame) -> pd.DataFrame:

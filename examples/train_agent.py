@@ -1,15 +1,16 @@
 """Train a small agent on the bundled workplace, and compare it with built-in strategies.
 
-The agent scores each car by a weighted sum of its features and the site's, and gives it that share of its
-highest rate. The cross-entropy method finds the weights: try many, keep the best, and draw again around them.
+The agent scores each car by a weighted sum of its features, and charges as many of the best as the spare
+power allows. The cross-entropy method finds the weights: try many, keep the best, and draw again around them.
 """
 
 import numpy as np
 
 import evsched
 
-ROUNDS, TRIED, KEPT = 10, 24, 5
+ROUNDS, TRIED, KEPT = 8, 20, 5
 SITE_FEATURES = CAR_FEATURES = 6
+PRESENT, DEMAND = 0, 3  # positions among a car's features, and among the site's
 
 
 class Policy:
@@ -18,7 +19,10 @@ class Policy:
 
     def __call__(self, observation):
         site, cars = observation[:SITE_FEATURES], observation[SITE_FEATURES:].reshape(-1, CAR_FEATURES)
-        return np.clip(site @ self.weights[:SITE_FEATURES] + cars @ self.weights[SITE_FEATURES:], 0, 1)
+        present = cars[:, PRESENT] > 0
+        places = np.argsort(np.argsort(np.where(present, -cars @ self.weights[1:], np.inf)))
+        fitting = present.sum() * (1 - site[DEMAND]) / max(site[DEMAND], 1e-6)
+        return np.clip(fitting + 3 * abs(self.weights[0]) - places, 0, 1)  # a battery leaves room for more
 
 
 def total_reward(env, policy, seed):
@@ -31,7 +35,7 @@ def total_reward(env, policy, seed):
 
 def train(env, rounds=ROUNDS):
     rng = np.random.default_rng(1)
-    mean, spread = np.zeros(SITE_FEATURES + CAR_FEATURES), np.ones(SITE_FEATURES + CAR_FEATURES)
+    mean, spread = np.zeros(1 + CAR_FEATURES), np.ones(1 + CAR_FEATURES)
     for seed in range(1001, 1001 + rounds):  # none of the seeds that it is compared on
         tried = rng.normal(mean, spread, (TRIED, len(mean)))
         best = tried[np.argsort([-total_reward(env, Policy(weights), seed) for weights in tried])[:KEPT]]
@@ -42,8 +46,5 @@ def train(env, rounds=ROUNDS):
 if __name__ == "__main__":
     env = evsched.environment("workplace", reward="missing", days=2)
     agent = env.controller(train(env))
-    print(
-        evsched.run(
-            "workplace", controllers={"AGENT": agent}, strategies=["EQUAL", "P-EDD", "P-LSTU", "AGENT"]
-        )
-    )
+    strategies = ["EQUAL", "P-EDD", "P-LSTU", "LEARN", "AGENT"]
+    print(evsched.run("workplace", controllers={"AGENT": agent}, strategies=strategies, seeds=10))
