@@ -87,7 +87,8 @@ SITES: dict[str, tuple[str, dict[str, Any]]] = {
     "drivers leave when they said": ("pct_missing", _LEAVING | {"due_error_s": 0}),
     "drivers leave when they like": ("pct_missing", _LEAVING),
     "prices and a peak price": ("profit", _PRICED | {"peak_price": 9}),
-    "the whole `workplace`": ("pct_missing", {"config": "workplace"}),
+    "workplace, for its drivers": ("pct_missing", {"config": "workplace", "sale_price": None}),
+    "workplace, for its owner": ("profit", {"config": "workplace"}),
 }
 SITE_RIVALS = ["EQUAL", "P-EDD", "P-LSTU", "P-TRIAGE", "SR-EDD-LSTU", "CHEAP", "LEARN", "MPC"]
 SITE_SEEDS = "1001-1005"
