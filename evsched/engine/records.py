@@ -4,7 +4,7 @@ Power is counted in whole microwatts, held in floats. Sums of power are therefor
 tolerance, and nothing drifts. Energy is in microwatt-seconds.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Annotated, Any, Protocol, TypeVar, get_args, get_type_hints, overload
 
@@ -23,6 +23,7 @@ NONE = -1
 # An index that may be NONE, and one that may not, which spares numba its test for negative indices.
 Link = Annotated[int, "i4"]
 Index = Annotated[int, "u4"]
+as_index: Callable[[Any], int] = np.uint32  # type: ignore[assignment]
 
 Item = TypeVar("Item")
 

@@ -28,7 +28,7 @@ from evsched.model.schedule import Schedule
 from evsched.model.strategies.strategy import Strategy
 from evsched.model.supply.grid import ROOT, Grid, Node
 from evsched.model.supply.solar import SolarSeries
-from evsched.model.world import Stream, World
+from evsched.model.world import World
 
 FIRST_ROOM = 32
 
@@ -100,10 +100,8 @@ def _build(world: World, strategy: Strategy, seed: int, room: int) -> _Run:
     scheduler = build_scheduler(site, world.grid, strategy)
     if not makes_plans(strategy):
         return _Run(site, (scheduler,), scheduler.keying)
-    planner = build_planner(site, scheduler, build_profile(site, world.grid, room), strategy)
-    return _Run(
-        site._replace(pieces=planner.profile.pieces), (planner, Stream.SCHEDULER.rng(seed)), scheduler.keying
-    )
+    planner = build_planner(site, scheduler, build_profile(site, world.grid, room), strategy, seed)
+    return _Run(site._replace(pieces=planner.profile.pieces), (planner,), scheduler.keying)
 
 
 def _loop(plans: bool) -> Any:

@@ -1,12 +1,14 @@
 """The compile cache, tried on a function that compiles in a moment."""
 
 import errno
+import os
 from pathlib import Path
 
 import numba
 import pytest
 
 from evsched.engine import jit
+from evsched.engine.cache import cache_folder
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="nothing is compiled")
 
@@ -60,5 +62,16 @@ def test_a_cache_that_denies_writing_is_tried_once(monkeypatch, tmp_path):
     monkeypatch.setenv("EVSCHED_CACHE_DIR", str(denied))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     monkeypatch.setattr(Path, "touch", deny)
-    assert denied not in jit.cache_folder().parents
+    assert denied not in cache_folder().parents
     assert len(attempts) == 1
+
+
+def test_idle_code_of_other_versions_is_deleted_and_nothing_else(tmp_path):
+    files = {"0" * 16: "loop.nbc", "1" * 16: "loop.nbc", "2" * 16: "thesis.tex", "notes": "loop.nbc"}
+    for folder, file in files.items():
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / file).touch()
+        if folder != "1" * 16:
+            os.utime(tmp_path / folder, (0, 0))
+    own = cache_folder()
+    assert {path.name for path in tmp_path.iterdir()} == {own.name, *list(files)[1:]}

@@ -12,6 +12,7 @@ import pytest
 
 from evsched.engine import jit
 from evsched.engine import simulate as engine
+from evsched.engine.cache import cache_folder
 from evsched.model.scenario import Scenario
 from evsched.model.strategies.names import parse_strategy
 from evsched.readers.bundled import find_file, thesis_demand, thesis_solar
@@ -57,8 +58,8 @@ def test_the_cache_falls_back_to_a_temporary_folder(monkeypatch, tmp_path):
     (tmp_path / "file").touch()
     monkeypatch.setenv("EVSCHED_CACHE_DIR", str(tmp_path / "file" / "cache"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    assert jit.cache_folder().parent.is_dir()
-    assert jit.cache_folder().parent.parent == tmp_path
+    assert cache_folder().parent.is_dir()
+    assert cache_folder().parent.parent == tmp_path
 
 
 def small_runs():

@@ -6,7 +6,7 @@ import numpy as np
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import Array, Numbers
-from evsched.engine.schemes.sharing import offer_lowest_rates, share_out, start_running, starting_rate, take
+from evsched.engine.schemes.sharing import offer_lowest_rates, start_running, starting_rate, take
 from evsched.engine.schemes.state import Job, Scheduler, Share
 from evsched.engine.site.limits import surplus
 from evsched.engine.site.state import Feeder, Node, Site
@@ -72,25 +72,30 @@ def _assure(shares: Array[Share], below: Numbers, solar_surplus: float) -> float
 
 @kernel
 def _highest_level(shares: Array[Share], below: Numbers, capacity: float) -> float:
-    """The highest common rate at which the cars fit into the capacity."""
-    if _total_at(shares, below, math.inf) <= capacity:
+    """The highest common rate at which the cars fit into the capacity: Newton's method, within bisection."""
+    if _total_at(shares, below, math.inf)[0] <= capacity:
         return math.inf
-    fits, too_high = 0.0, capacity + 1
+    fits, too_high, level = 0.0, capacity + 1, np.floor(capacity / len(below))
     while too_high - fits > 1:
-        level = np.floor((fits + too_high) / 2)
-        if _total_at(shares, below, level) <= capacity:
-            fits = level
+        if not fits < level < too_high:
+            level = np.floor((fits + too_high) / 2)
+        total, rising = _total_at(shares, below, level)
+        step = np.floor((capacity - total) / rising)
+        if total <= capacity:
+            fits, level = level, level + max(step, 1.0)
         else:
-            too_high = level
+            too_high, level = level, level + step
     return fits
 
 
 @inlined
-def _total_at(shares: Array[Share], below: Numbers, level: float) -> float:
-    total = 0.0
+def _total_at(shares: Array[Share], below: Numbers, level: float) -> tuple[float, float]:
+    """The sum of the rates at this level, and how many of them rise with it."""
+    total, rising = 0.0, 0.0
     for number in below:
-        total += _rate_at(shares[number], level)
-    return total
+        rate = _rate_at(shares[number], level)
+        total, rising = total + rate, rising + (rate == level)
+    return total, rising
 
 
 @inlined
@@ -99,24 +104,29 @@ def _rate_at(share: Share, level: float) -> float:
 
 
 @kernel
-def charge_when_cheap(site: Site, scheduler: Scheduler, feeder: Feeder, queue: Numbers, count: int) -> int:
-    """Serve, as P does, only the cars that cheaper times cannot fill. Returns how many cars are running.
+def choose_cheap(site: Site, scheduler: Scheduler, queue: Numbers) -> int:
+    """List as `chosen` the cars that cheaper times cannot fill, and return how many they are.
 
     Each car reckons as if it had the cable to itself then.
     """
-    clock, wanting = site.clock, 0
+    count = 0
     for number in queue:
         job = scheduler.jobs[number]
-        scheduler.chosen[wanting] = number
+        scheduler.chosen[count] = number
         needed = _needed_now(site, job)
-        wanting += needed == job.need or needed > _LEAST_CHARGE_S * job.high
-    count = share_out(site.nodes, scheduler, feeder, scheduler.chosen[:wanting], count)
+        count += needed == job.need or needed > _LEAST_CHARGE_S * job.high
+    return count
+
+
+@kernel
+def wake_when_dear(site: Site, scheduler: Scheduler, chosen: Numbers) -> None:
+    """Ask for an update when the price changes, or when a car has got what cheaper times cannot give it."""
+    clock = site.clock
     clock.wake_s = min(clock.wake_s, site.prices[clock.price + 1].time_s)
-    for number in scheduler.chosen[:wanting]:
+    for number in chosen:
         job, share = scheduler.jobs[number], scheduler.shares[number]
         if share.running and _needed_now(site, job) < job.need:
             clock.wake_s = min(clock.wake_s, clock.now + _needed_now(site, job) / share.offer)
-    return count
 
 
 @kernel

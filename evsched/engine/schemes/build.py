@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from evsched.engine.records import allocate, columns, single, zeros
+from evsched.engine.records import NONE, allocate, columns, single, zeros
 from evsched.engine.schemes import state
 from evsched.engine.schemes.priority import rule_codes
+from evsched.engine.schemes.reserve import SHORT_QUEUE
 from evsched.engine.schemes.state import Profile, Scheduler, Settings
 from evsched.engine.site.state import Piece, Site
 from evsched.model.strategies.rules import RULES
 from evsched.model.strategies.strategy import CONTROLLED, Strategy
 from evsched.model.supply.grid import Grid
+from evsched.model.units import Ints
 
 
 def makes_plans(strategy: Strategy) -> bool:
@@ -24,6 +26,7 @@ def build_scheduler(site: Site, grid: Grid, strategy: Strategy) -> Scheduler:
     cars, slots, nodes = len(site.cars), len(site.active), len(site.nodes)
     begin = columns(site.feeders).active_from
     rules: Any = np.array(rule_codes(strategy))
+    kinds = _kinds(site)
     return Scheduler(
         settings=_settings(site, grid, strategy),
         keying=single(state.Keying),
@@ -37,6 +40,7 @@ def build_scheduler(site: Site, grid: Grid, strategy: Strategy) -> Scheduler:
             end=begin,
             sorted_end=begin,
             ranked_end=begin,
+            long_from=SHORT_QUEUE,
             capacity_end=[*begin[1:], slots],
         ),
         orders=zeros((2, slots), np.uint32),
@@ -45,8 +49,11 @@ def build_scheduler(site: Site, grid: Grid, strategy: Strategy) -> Scheduler:
         running=zeros(slots, np.uint32),
         chosen=zeros(slots, np.uint32),
         backlogs=allocate(state.Backlog, nodes),
+        waiting=allocate(state.Waiting, cars, kind=kinds),
+        lines=allocate(state.Line, (nodes, kinds.max(initial=NONE) + 1), first=NONE),
         slack=zeros(nodes),
         firm_slack=zeros(nodes),
+        rooms=zeros(nodes),
     )
 
 
@@ -70,12 +77,14 @@ def build_profile(site: Site, grid: Grid, room: int) -> Profile:
             lowest=_lowest_rate(site),
         ),
         points=allocate(state.Point, points),
+        marks=allocate(state.Mark, points),
+        steps=allocate(state.Step, int(sizes.max())),
         slack=zeros(min(points * widest, room * 2**17)),
         routes=allocate(state.Route, len(nodes)),
         columns=zeros((len(nodes), 2 * deepest), np.uint32),
         capacities=zeros(widest),
         pieces=allocate(Piece, 4 * points),
-        hints=allocate(state.Hint, (len(nodes), state.HINTS_PER_PARK)),
+        hints=allocate(state.Hint, (len(nodes) * state.RATES_PER_PARK, state.HINTS_PER_RATE)),
     )
 
 
@@ -92,6 +101,8 @@ def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
         refill=strategy.refill,
         started_first=strategy.started_first,
         fixed_order=fixed_order,
+        reserves=_can_reserve(site, strategy),
+        by_slack=rules[0] is not None and rules[0].by_slack,
         local=strategy.per_feeder or is_steady,
         lineage=grid.adjacency == "lineage",
         interval_based=strategy.ib_percent is not None,
@@ -99,6 +110,21 @@ def _settings(site: Site, grid: Grid, strategy: Strategy) -> Settings:
         lowest=_lowest_rate(site),
     )
     return settings
+
+
+def _can_reserve(site: Site, strategy: Strategy) -> bool:
+    """Nothing is known of a user's rule, and the backlog would miss a driver who leaves from the reserve."""
+    rule = RULES.get(strategy.rule or "FCFS")
+    if rule is None or strategy.started_first or (rule.congestion and len(site.leavers)):
+        return False
+    return _scheme(strategy) in (state.PARALLEL, state.EQUAL)
+
+
+def _kinds(site: Site) -> Ints:
+    """For each car, the place of its lowest rate among the most common ones, or NONE."""
+    _, rate_of, counts = np.unique(columns(site.cars).low, return_inverse=True, return_counts=True)
+    places = np.argsort(np.argsort(-counts))
+    return np.asarray(np.where(places < state.MOST_KINDS, places, NONE)[rate_of])
 
 
 def _lowest_rate(site: Site) -> float:

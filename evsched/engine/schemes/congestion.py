@@ -1,9 +1,15 @@
 """How hard pressed a feeder is, for the rules that ask."""
 
-from evsched.engine.jit import kernel
-from evsched.engine.schemes.state import FIRST, Scheduler
+from evsched.engine.jit import inlined, kernel
+from evsched.engine.schemes.state import FIRST, Job, Scheduler
 from evsched.engine.site.parking import parked_cars
 from evsched.engine.site.state import Site
+
+
+@inlined
+def is_late(job: Job, now: float) -> bool:
+    """Whether a car can no longer be full when it is due."""
+    return job.need > (job.due_s - now) * job.high
 
 
 @kernel
@@ -13,13 +19,13 @@ def survey(site: Site, scheduler: Scheduler, feeder: int) -> None:
     head = site.feeders[feeder].head
     parked, places = 0, 0
     for number in range(head, nodes[head].end):
-        backlogs[number].energy = 0.0
+        backlogs[number].energy = backlogs[number].reserved if queue.reserved else 0.0
         parked += parked_cars(site.leaving, nodes[number], now)
         places += nodes[number].places
     queue.occupancy = parked / max(places, 1)
     for number in scheduler.orders[FIRST][queue.begin : queue.end]:
         job = scheduler.jobs[number]
-        if job.need > (job.due_s - now) * job.high:
+        if is_late(job, now):
             backlogs[job.park].energy += job.need
     for number in range(nodes[head].end - 1, head, -1):
         backlogs[nodes[number].parent].energy += backlogs[number].energy

@@ -66,6 +66,14 @@ def key_of(site: Site, scheduler: Scheduler, number: int, rule: int, user_key: K
 
 
 @kernel
+def least_key(site: Site, scheduler: Scheduler, park: int, latest_start_s: float) -> float:
+    """Under a rule by slack: less than the key of any car in this park that must start no earlier."""
+    occupancy = scheduler.queues[site.nodes[park].feeder].occupancy
+    full = Car(0.0, latest_start_s, 0.0, 0.0, 1.0, 1.0, False, occupancy, scheduler.backlogs[park].time_s)
+    return _built_in_key(scheduler.rules[0], full, site.clock.now) * 1e6 - 2  # 2 is more than any rounding
+
+
+@kernel
 def sort_queue(site: Site, scheduler: Scheduler, queue: Queue, row: int, rule: int, user_key: KeyOf) -> None:
     """Put one of a queue's two orders right. Ties go to the earlier arrival, which has the lower number."""
     order, keys = scheduler.orders[row][queue.begin : queue.end], scheduler.keys[row][queue.begin : queue.end]

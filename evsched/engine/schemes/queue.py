@@ -6,7 +6,7 @@ from evsched.engine.jit import inlined, kernel, pasted
 from evsched.engine.records import NONE, Array, Numbers
 from evsched.engine.schemes.congestion import survey
 from evsched.engine.schemes.priority import KeyOf, key_of, sort_queue
-from evsched.engine.schemes.state import FIRST, HINTS_PER_PARK, PARALLEL_PLAN, SECOND, Queue, Scheduler
+from evsched.engine.schemes.state import FIRST, PARALLEL_PLAN, RATES_PER_PARK, SECOND, Queue, Scheduler
 from evsched.engine.site.charging import carry_out, remaining_at
 from evsched.engine.site.parking import find_place
 from evsched.engine.site.state import Site, Stay
@@ -47,7 +47,7 @@ def refresh(site: Site, scheduler: Scheduler, feeder: int, user_key: KeyOf) -> N
     branch, queue = site.feeders[feeder], scheduler.queues[feeder]
     if scheduler.settings.scheme >= PARALLEL_PLAN:
         carry_out(site, branch)
-    if queue.end - queue.begin > branch.unfinished:
+    if queue.end - queue.begin + queue.reserved > branch.unfinished:
         _drop_finished(site.stays, scheduler, queue)
     for number in site.active[branch.active_from : branch.active_to]:
         stay, job = site.stays[number], scheduler.jobs[number]
@@ -86,11 +86,9 @@ def next_update_by(site: Site, scheduler: Scheduler) -> float:
 def _describe(site: Site, scheduler: Scheduler, number: int) -> None:
     car, stay, job = site.cars[number], site.stays[number], scheduler.jobs[number]
     job.low, job.high, job.need, job.due_s = car.low, car.high, stay.remaining, car.due_s
-    job.park, job.hint = stay.park, int(car.min_kw) % HINTS_PER_PARK
-    job.near_from = (
-        stay.park if scheduler.settings.lineage else site.feeders[site.nodes[stay.park].feeder].head
-    )
-    job.near_to = site.nodes[job.near_from].end
+    job.park, job.hints = stay.park, stay.park * RATES_PER_PARK + int(car.min_kw) % RATES_PER_PARK
+    top = stay.park if scheduler.settings.lineage else site.feeders[site.nodes[stay.park].feeder].head
+    job.near_from, job.near_to = top, site.nodes[top].end
 
 
 @inlined

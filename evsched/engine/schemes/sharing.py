@@ -5,8 +5,8 @@ The cars that get power are listed in `Scheduler.running`, and their rates are t
 
 import math
 
-from evsched.engine.jit import inlined, lesser
-from evsched.engine.records import NONE, Array, Numbers
+from evsched.engine.jit import inlined, kernel, lesser
+from evsched.engine.records import NONE, Array, Numbers, as_index
 from evsched.engine.schemes.state import Job, Scheduler
 from evsched.engine.site.limits import curtailed_headroom
 from evsched.engine.site.state import Feeder, Node
@@ -78,24 +78,31 @@ def starting_rate(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, job:
     return rate if rate >= job.low and least_slack(nodes, scheduler.firm_slack, job.park) >= job.low else 0.0
 
 
-@inlined
+@kernel
 def share_out(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder, order: Numbers, count: int) -> int:
     """Raise the `count` running cars and start those that fit, in this order. Returns the new count."""
     offer_lowest_rates(nodes, scheduler, feeder, count)
-    slack, unseen = scheduler.slack, count
+    slack, rooms, head, unseen = scheduler.slack, scheduler.rooms, as_index(feeder.head), count
+    for park in range(head, nodes[head].end):
+        rooms[park] = math.inf
+    room_to_start = lesser(slack[head], scheduler.firm_slack[head])
     for number in order:
-        room_to_start = lesser(slack[feeder.head], scheduler.firm_slack[feeder.head])
-        if slack[feeder.head] <= 0 or (unseen == 0 and room_to_start < scheduler.settings.lowest):
+        if slack[head] <= 0 or (unseen == 0 and room_to_start < scheduler.settings.lowest):
             break
         job, share = scheduler.jobs[number], scheduler.shares[number]
+        park = as_index(job.park)
+        unseen -= share.running
+        if rooms[park] <= 0 or not (share.running | (lesser(room_to_start, rooms[park]) >= job.low)):
+            continue
+        rooms[park] = headroom(nodes, slack, feeder, park)
         if share.running:
-            extra = lesser(job.high - job.low, headroom(nodes, slack, feeder, job.park))
+            extra = lesser(job.high - job.low, rooms[park])
             share.offer += extra
-            take(nodes, slack, job.park, extra)
-            unseen -= 1
-        elif room_to_start >= job.low:
-            share.offer = starting_rate(nodes, scheduler, feeder, job)
-            if share.offer > 0:
-                take(nodes, slack, job.park, share.offer)
-                count = start_running(nodes, scheduler, number, count)
+        elif lesser(rooms[park], least_slack(nodes, scheduler.firm_slack, park)) >= job.low:
+            extra = share.offer = lesser(job.high, rooms[park])
+            count = start_running(nodes, scheduler, number, count)
+        else:
+            continue
+        take(nodes, slack, park, extra)
+        room_to_start = lesser(slack[head], scheduler.firm_slack[head])
     return count

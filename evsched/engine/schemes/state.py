@@ -11,7 +11,10 @@ PARALLEL, EQUAL, UNCONTROLLED, CHEAP, CONTROLLED, PARALLEL_PLAN, SERIAL_PLAN = r
 # Rows of `Scheduler.orders` and `Scheduler.keys`, for the first and the second rule.
 FIRST, SECOND = range(2)
 
-HINTS_PER_PARK = 8
+RATES_PER_PARK, HINTS_PER_RATE = 8, 4
+
+# Only cars with one of this many most common lowest rates can wait in the reserve.
+MOST_KINDS = 16
 
 
 class Settings(Record):
@@ -23,6 +26,8 @@ class Settings(Record):
     refill: bool
     started_first: bool
     fixed_order: bool  # two cars never swap places under the first rule
+    reserves: bool  # the cars far back in a queue may be set aside
+    by_slack: bool  # as its first rule says
     local: bool  # an event updates only its own feeder
     lineage: bool  # parks are adjacent only if one is above the other
     interval_based: bool
@@ -42,9 +47,9 @@ class Job(Record):
     full_s: float
     piece: Link  # the first of its plan
     park: Link
-    near_from: Link  # cars are on adjacent parks if these ranges of nodes overlap
-    near_to: Link
-    hint: Index  # which of its park's hints it uses
+    near_from: float  # cars are on adjacent parks if these ranges of nodes overlap
+    near_to: float
+    hints: Index  # which of its park's sets of hints it uses
     held: bool  # it may not be paused, and so is owed its lowest rate
 
 
@@ -59,14 +64,33 @@ class Share(Record):
     running: bool
 
 
+class Waiting(Record):
+    """A car in the reserve: a node of its line's heap."""
+
+    rank: float
+    left: Link
+    right: Link
+    kind: Link  # which lowest rate it has, or NONE
+
+
+class Line(Record):
+    """The reserve of one park's cars of one kind."""
+
+    first: Link
+    blocked: Link  # the first such car in the queue that could not start
+    blocked_key: float
+
+
 class Queue(Record):
-    """A feeder's unfinished cars: a range of `Scheduler.orders`."""
+    """A feeder's unfinished cars: a range of `Scheduler.orders`, and perhaps a reserve."""
 
     begin: int
     end: int
     sorted_end: int  # the cars up to here were there at the last update
     ranked_end: int  # its range of `Scheduler.ranked` ends here
     capacity_end: int
+    reserved: int  # the cars in its reserve
+    long_from: float  # with more waiting cars than this, some are set aside
     occupancy: float
     stale: bool  # a new car calls for an update
 
@@ -76,6 +100,7 @@ class Backlog(Record):
 
     energy: float
     time_s: float
+    reserved: float  # what the cars in the reserve of its own park need
 
 
 class Keying(Record):
@@ -100,8 +125,11 @@ class Scheduler(NamedTuple):
     running: Numbers  # scratch space
     chosen: Numbers  # more of it
     backlogs: Array[Backlog]
+    waiting: Array[Waiting]
+    lines: Array[Array[Line]]  # by park and kind
     slack: Array[float]  # each node's capacity, less the offers below it
     firm_slack: Array[float]  # each node's firm limit, less the lowest rates of the running cars below it
+    rooms: Array[float]  # for each park, no less than what a further car could get there
 
 
 class Point(Record):
@@ -112,6 +140,11 @@ class Point(Record):
     firm: float
     after: Index
     skip: Index  # a later point such that no car can start in between
+
+
+class Mark(Record):
+    """What the search notes about a point. Kept apart, it lets more points fit the processor's cache."""
+
     kept_after: Index  # `after` in the plan that the search holds
     used: bool
 
@@ -150,15 +183,24 @@ class Hint(Record):
     start: Index
 
 
+class Step(Record):
+    """A car's rate from one point to the next, in a plan that is not yet in the profile."""
+
+    rate: float
+    at: Index
+
+
 class Profile(NamedTuple):
     """The planned load on every feeder over time."""
 
     nodes: Array[Node]
     sheets: Array[Sheet]
     points: Array[Point]
+    marks: Array[Mark]
+    steps: Array[Step]  # scratch space
     slack: Array[float]  # for each point, a row with the slack of the limits below the head
     routes: Array[Route]
     columns: Array[Array[int]]  # for each node, its limits' columns in such a row: power first, then firm
     capacities: Array[float]  # the row of an empty profile
     pieces: Array[Piece]
-    hints: Array[Array[Hint]]  # by park
+    hints: Array[Array[Hint]]  # by park and lowest rate

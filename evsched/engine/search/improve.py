@@ -2,13 +2,12 @@
 
 import math
 
-from numpy.random import Generator
-
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import INSTANT_S, NONE, Array, Numbers
 from evsched.engine.schemes.priority import KeyOf, sort_queue
 from evsched.engine.schemes.queue import cars_of
 from evsched.engine.schemes.state import SECOND, Job
+from evsched.engine.search.dice import roll
 from evsched.engine.search.mutation import avoidable_cost, cost_of_delay, mutate
 from evsched.engine.search.rebuild import keep_points
 from evsched.engine.search.removal import choose_removed
@@ -23,7 +22,7 @@ _LEAST_GAIN = 100 * INSTANT_S
 
 
 @kernel
-def improve(site: Site, planner: Planner, feeders: range, rng: Generator, user_key: KeyOf) -> None:
+def improve(site: Site, planner: Planner, feeders: range, user_key: KeyOf) -> None:
     """Leave the best plan found. Only with annealing can the current plan be worse than that."""
     scheduler, tuning, second_rules = planner.scheduler, planner.tuning, planner.scheduler.rules[1:]
     count, cost = _gather(planner, feeders, site.clock.now)
@@ -32,16 +31,16 @@ def improve(site: Site, planner: Planner, feeders: range, rng: Generator, user_k
     while best_cost > _LEAST_GAIN and failures < tuning.max_failures:
         for feeder in feeders:
             if turn == 0:
-                keep_points(planner.profile.points, planner.profile.sheets[feeder])
+                keep_points(planner.profile, planner.profile.sheets[feeder])
             if turn == 0 or len(second_rules) > 1:
                 rule = second_rules[turn % len(second_rules)]
                 sort_queue(site, scheduler, scheduler.queues[feeder], SECOND, rule, user_key)
         least_gain = _LEAST_GAIN
         if temperature > 0:
-            least_gain += temperature * math.log(1 - rng.random())
+            least_gain += temperature * math.log(1 - roll(planner.dice))
             if cost <= best_cost:
                 _save_best(scheduler.jobs, planner.trials, pool)
-        removed = pool[: choose_removed(planner, pool, site.clock.now, rng)]
+        removed = pool[: choose_removed(planner, pool, site.clock.now)]
         kept, gain = mutate(planner, feeders, removed, least_gain)
         if kept:
             cost -= gain

@@ -2,7 +2,7 @@
 
 from evsched.engine.jit import inlined, kernel, pasted
 from evsched.engine.records import INSTANT_S, Numbers
-from evsched.engine.schemes.placement import place, reserve
+from evsched.engine.schemes.plans.placement import place, reserve
 from evsched.engine.schemes.queue import cars_of
 from evsched.engine.schemes.state import SECOND, Job
 from evsched.engine.search.rebuild import keep_points, rebuild
@@ -89,7 +89,7 @@ def _keep(planner: Planner, feeders: range, removed: Numbers) -> None:
         planner.trials[number].removed = False
     for feeder in feeders:
         if planner.checkpoints[feeder].touched:
-            keep_points(planner.profile.points, planner.profile.sheets[feeder])
+            keep_points(planner.profile, planner.profile.sheets[feeder])
 
 
 @inlined

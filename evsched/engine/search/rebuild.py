@@ -2,20 +2,19 @@
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import NONE, Array, Numbers
-from evsched.engine.schemes.columns import select_limits
-from evsched.engine.schemes.profile import Path, fill_origin, forget_hints, link, path_of, take
-from evsched.engine.schemes.state import Job, Point, Profile, Sheet
+from evsched.engine.schemes.plans.columns import select_limits
+from evsched.engine.schemes.plans.profile import Path, fill_origin, forget_hints, link, path_of, take
+from evsched.engine.schemes.state import Job, Profile, Sheet
 from evsched.engine.search.state import Trial
-from evsched.engine.site.state import Piece
 
 
 @inlined
-def keep_points(points: Array[Point], sheet: Sheet) -> None:
+def keep_points(profile: Profile, sheet: Sheet) -> None:
     """Remember the order of the points, for `rebuild`."""
     at = sheet.origin
     while at != sheet.origin + 1:
-        points[at].kept_after = points[at].after
-        at = points[at].after
+        profile.marks[at].kept_after = profile.points[at].after
+        at = profile.points[at].after
 
 
 @kernel
@@ -31,7 +30,7 @@ def rebuild(profile: Profile, sheet: Sheet, jobs: Array[Job], trials: Array[Tria
     fill_origin(profile, sheet)
     for number in queue:
         if not trials[number].removed and jobs[number].piece != NONE:
-            _leave_steps(profile.pieces, path_of(profile, sheet, jobs[number]), jobs[number].piece)
+            _leave_steps(profile, path_of(profile, sheet, jobs[number], NONE), jobs[number].piece)
     _add_up_steps(profile, sheet)
 
 
@@ -40,34 +39,35 @@ def _wipe(profile: Profile, sheet: Sheet) -> None:
     at, width = sheet.origin, sheet.width
     while at != sheet.origin + 1:
         point = profile.points[at]
-        point.power, point.firm, point.used = 0.0, 0.0, False
+        point.power, point.firm, profile.marks[at].used = 0.0, 0.0, False
         row = profile.slack[at * width :]
         for column in range(width):
             row[column] = 0.0
-        at = point.kept_after
+        at = profile.marks[at].kept_after
 
 
 @inlined
-def _leave_steps(pieces: Array[Piece], path: Path, first_piece: int) -> None:
+def _leave_steps(profile: Profile, path: Path, first_piece: int) -> None:
+    pieces, marks = profile.pieces, profile.marks
     piece = pieces[first_piece]
     take(path, piece.begin, piece.rate, path.low)
-    path.points[piece.begin].used = True
+    marks[piece.begin].used = True
     while piece.after != NONE:
         following = pieces[piece.after]
         take(path, piece.end, following.rate - piece.rate, 0.0)
-        path.points[piece.end].used = True
+        marks[piece.end].used = True
         piece = following
     take(path, piece.end, -piece.rate, -path.low)
-    path.points[piece.end].used = True
+    marks[piece.end].used = True
 
 
 @inlined
 def _add_up_steps(profile: Profile, sheet: Sheet) -> None:
     points, width = profile.points, sheet.width
-    last, at = sheet.origin, points[sheet.origin].kept_after
+    last, at = sheet.origin, profile.marks[sheet.origin].kept_after
     while at != sheet.origin + 1:
         point, before = points[at], points[last]
-        if point.used:
+        if profile.marks[at].used:
             point.power += before.power
             point.firm += before.firm
             source, target = profile.slack[last * width :], profile.slack[at * width :]
@@ -75,5 +75,5 @@ def _add_up_steps(profile: Profile, sheet: Sheet) -> None:
                 target[column] += source[column]
             link(before, at)
             last = at
-        at = point.kept_after
+        at = profile.marks[at].kept_after
     link(points[last], at)

@@ -2,17 +2,18 @@
 
 import math
 
-from numpy.random import Generator
+import numpy as np
 
-from evsched.engine.jit import inlined, kernel
-from evsched.engine.records import NONE, Array, Numbers
+from evsched.engine.jit import inlined, kernel, lesser
+from evsched.engine.records import NONE, Array, Numbers, as_index
 from evsched.engine.schemes.state import Job
+from evsched.engine.search.dice import roll
 from evsched.engine.search.state import Planner, Trial
 from evsched.engine.site.state import Piece
 
 
 @kernel
-def choose_removed(planner: Planner, pool: Numbers, now: float, rng: Generator) -> int:
+def choose_removed(planner: Planner, pool: Numbers, now: float) -> int:
     """Move the cars to remove to the front of `pool`, and return how many they are."""
     tuning = planner.tuning
     wanted = max(1, round(tuning.removal * len(pool)))
@@ -21,13 +22,13 @@ def choose_removed(planner: Planner, pool: Numbers, now: float, rng: Generator) 
     for count in range(wanted):
         slot = NONE
         if count >= uniform and weighed == 0 and not tuning.idealized:
-            slot = _try_adjacent_pairs(planner.scheduler.jobs, pool, count, rng)
+            slot = _try_adjacent_pairs(planner, pool, count)
         if count >= uniform and slot == NONE:
             total = _weigh(planner, pool, weighed, count, now)
-            slot = _draw_by_weight(planner.trials, pool, count, total * rng.random())
+            slot = _draw_by_weight(planner.trials, pool, count, total * roll(planner.dice))
             weighed = count
         if slot == NONE:
-            slot = count + int(rng.random() * (len(pool) - count))
+            slot = count + int(roll(planner.dice) * (len(pool) - count))
         pool[count], pool[slot] = pool[slot], pool[count]
     return wanted
 
@@ -35,21 +36,22 @@ def choose_removed(planner: Planner, pool: Numbers, now: float, rng: Generator) 
 @inlined
 def _adjacent(one: Job, other: Job) -> bool:
     """Whether two cars are planned at the same time, in the same park or in adjacent ones."""
-    overlap = (one.start_s < other.full_s) & (other.start_s < one.full_s)
-    return overlap & (one.near_from < other.near_to) & (other.near_from < one.near_to)
+    # One comparison in place of four, whose outcomes the processor could not foresee.
+    overlap_s = lesser(other.full_s - one.start_s, one.full_s - other.start_s)
+    return lesser(overlap_s, lesser(other.near_to - one.near_from, one.near_to - other.near_from)) > 0
 
 
 @inlined
-def _try_adjacent_pairs(jobs: Array[Job], pool: Numbers, count: int, rng: Generator) -> int:
+def _try_adjacent_pairs(planner: Planner, pool: Numbers, count: int) -> int:
     """nAdjacent without weights: draw pairs of a removed and another car until one is adjacent.
 
     Each car is then drawn in proportion to its removed neighbours. NONE if such pairs are too rare.
     """
+    jobs, dice = planner.scheduler.jobs, planner.dice
     for _ in range(8 * len(pool)):
-        draw = rng.random() * count
-        removed = int(draw)
-        slot = count + int((draw - removed) * (len(pool) - count))
-        if _adjacent(jobs[pool[removed]], jobs[pool[slot]]):
+        draw = roll(dice) * count
+        slot = count + int((draw - np.floor(draw)) * (len(pool) - count))
+        if _adjacent(jobs[pool[as_index(draw)]], jobs[pool[as_index(slot)]]):
             return slot
     return NONE
 

@@ -4,8 +4,10 @@ from typing import NamedTuple, get_type_hints
 
 from evsched.engine.records import Array, Index, Link, Record, allocate, single
 from evsched.engine.schemes.state import Profile, Scheduler
+from evsched.engine.search.dice import Dice, dice_like
 from evsched.engine.site.state import Site
 from evsched.model.strategies.strategy import Strategy
+from evsched.model.world import Stream
 
 
 class Tuning(Record):
@@ -49,11 +51,14 @@ class Planner(NamedTuple):
     scheduler: Scheduler
     profile: Profile
     tuning: Tuning
+    dice: Dice
     trials: Array[Trial]
     checkpoints: Array[Checkpoint]
 
 
-def build_planner(site: Site, scheduler: Scheduler, profile: Profile, strategy: Strategy) -> Planner:
+def build_planner(
+    site: Site, scheduler: Scheduler, profile: Profile, strategy: Strategy, seed: int
+) -> Planner:
     tuning = single(Tuning, **{name: getattr(strategy, name) for name in get_type_hints(Tuning)})
     trials, checkpoints = allocate(Trial, len(site.cars)), allocate(Checkpoint, len(site.feeders))
-    return Planner(scheduler, profile, tuning, trials, checkpoints)
+    return Planner(scheduler, profile, tuning, dice_like(Stream.SCHEDULER.rng(seed)), trials, checkpoints)

@@ -163,7 +163,7 @@ def _unplug(site: Site, number: int, time_s: float) -> None:
     stay = site.stays[number]
     set_rate(site, number, 0.0, time_s)
     stay.over = True
-    free_place_at(site.leaving, site.nodes[stay.park], max(time_s, stay.leave_s))
+    free_place_at(site.leaving, site.nodes[stay.park], max(time_s, stay.leave_s), site.clock.now)
     _count_in(site, number, -1)
 
 

@@ -30,15 +30,13 @@ def _free_from(leaving: Array[float], park: Node) -> float:
 @inlined
 def parked_cars(leaving: Array[float], park: Node, now: float) -> int:
     """How many cars stand in the park, full or not."""
-    staying_to = park.leaving_to
-    while staying_to > park.leaving_from and leaving[staying_to - 1] <= now + INSTANT_S:
-        staying_to -= 1
-    return park.unfinished + staying_to - park.leaving_from
+    _note_departures(leaving, park, now)
+    return park.unfinished + park.leaving_to - park.leaving_from
 
 
 @inlined
 def take_place(park: Node) -> None:
-    """Occupy a place. A full car's departure is no event: it stays listed until its place is needed."""
+    """Occupy a place. A full car's departure is no event: it stays listed until somebody looks."""
     if park.free > 0:
         park.free -= 1
     else:
@@ -46,11 +44,19 @@ def take_place(park: Node) -> None:
 
 
 @inlined
-def free_place_at(leaving: Array[float], park: Node, time_s: float) -> None:
+def free_place_at(leaving: Array[float], park: Node, time_s: float, now: float) -> None:
     """Note that a place will be free from this time on."""
+    _note_departures(leaving, park, now)
     slot = park.leaving_to
     while slot > park.leaving_from and leaving[slot - 1] < time_s:
         leaving[slot] = leaving[slot - 1]
         slot -= 1
     leaving[slot] = time_s
     park.leaving_to += 1
+
+
+@inlined
+def _note_departures(leaving: Array[float], park: Node, now: float) -> None:
+    while park.leaving_to > park.leaving_from and leaving[park.leaving_to - 1] <= now + INSTANT_S:
+        park.leaving_to -= 1
+        park.free += 1

@@ -66,7 +66,7 @@ class Node(Record):
     curtailed: float  # scratch space for the solar power that is lost below
     demand: float  # the highest rates of all unfinished cars below
     places: Link
-    free: Link  # places that were never taken
+    free: Link  # places that are known to be free
     unfinished: int  # cars in this park
     leaving_from: int  # its range of `Site.leaving`
     leaving_to: int

@@ -31,6 +31,9 @@ class Rule(NamedTuple):
     meaning: str
     static: bool = False  # a car's key never changes
     congestion: bool = False  # it reads `occupancy` or `overdue_s`
+    # A waiting car's key moves with its slack, and is never below that of a full car with less slack.
+    # Under all other rules, a waiting car's key must stay as it is.
+    by_slack: bool = False
 
 
 @dataclass(frozen=True)
@@ -104,10 +107,12 @@ RULES = {
     "LST": Rule(_latest_start, "earliest latest start, for the whole energy need", static=True),
     "LSTU": Rule(_latest_start_updated, "earliest latest start, for the energy still needed"),
     "LSTA": Rule(_latest_speed_up, "as LST; for a started car, the latest time to go from min to max"),
-    "MinGST": Rule(_slack, "least slack"),
+    "MinGST": Rule(_slack, "least slack", by_slack=True),
     "LWKR": Rule(_least_remaining, "least energy still needed"),
     "MWKR": Rule(_most_remaining, "most energy still needed"),
     "LFRD": Rule(_rate_range, "narrowest range of rates", static=True),
     "GRD": Rule(_greatest_demand, "greatest energy need", static=True),
-    "TRIAGE": Rule(_triage, "least slack; of the late cars the smallest, within limits", congestion=True),
+    "TRIAGE": Rule(
+        _triage, "least slack; of the late cars the smallest, within limits", congestion=True, by_slack=True
+    ),
 }

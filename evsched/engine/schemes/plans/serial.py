@@ -2,8 +2,8 @@
 
 from evsched.engine.jit import inlined, kernel
 from evsched.engine.records import INSTANT_S, Array, Numbers
-from evsched.engine.schemes.placement import place, release, reserve_lowest_rate
-from evsched.engine.schemes.profile import forget_hints, leave_unplanned, next_open
+from evsched.engine.schemes.plans.placement import place, release, reserve_lowest_rate
+from evsched.engine.schemes.plans.profile import forget_hints, leave_unplanned, next_open
 from evsched.engine.schemes.state import Job, Profile, Scheduler, Sheet
 
 

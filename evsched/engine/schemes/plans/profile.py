@@ -4,20 +4,26 @@ Points keep their numbers while others are inserted, so that the pieces of a pla
 """
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
-from evsched.engine.jit import inlined, lesser
+from evsched.engine.jit import inlined, kernel, lesser
 from evsched.engine.records import NONE, Array, OutOfRoomError
-from evsched.engine.schemes.columns import select_limits
-from evsched.engine.schemes.state import Job, Point, Profile, Sheet
+from evsched.engine.schemes.plans.columns import select_limits
+from evsched.engine.schemes.state import Job, Point, Profile, Sheet, Step
 from evsched.engine.site.limits import curtailed_headroom
 from evsched.engine.site.state import Node
+
+Result = TypeVar("Result")
+
+_MOST_UNROLLED = 5
 
 
 class Path(NamedTuple):
     """A feeder's profile as one car sees it: the limits between its park and the source."""
 
     points: Array[Point]
+    steps: Array[Step]
     slack: Array[float]
     width: int
     columns: Array[int]
@@ -31,21 +37,59 @@ class Path(NamedTuple):
 
 
 @inlined
-def path_of(profile: Profile, sheet: Sheet, job: Job) -> Path:
+def path_of(profile: Profile, sheet: Sheet, job: Job, limits: int) -> Path:
+    """`limits` is NONE, or the number of the car's power limits if nothing else is in its way."""
     route = profile.routes[job.park]
     return Path(
         profile.points,
+        profile.steps,
         profile.slack,
         sheet.width,
         profile.columns[job.park],
-        route.power_limits,
-        route.all_limits,
+        route.power_limits if limits == NONE else limits,
+        route.all_limits if limits == NONE else limits,
         job.low,
-        sheet.curtails,
+        sheet.curtails and limits == NONE,
         profile.nodes,
         job.park,
         sheet.head,
     )
+
+
+def along_path(
+    walk: Callable[[Path, Profile, Sheet, Job], Result],
+) -> Callable[[Profile, Sheet, Job], Result]:
+    """Compile a walk once for each small number of limits on a car's path, and once for any path.
+
+    With that number fixed, the loops over the limits vanish from each step of the walk.
+    """
+    walk = inlined(walk)
+
+    @kernel
+    def with_any_limits(profile: Profile, sheet: Sheet, job: Job, count: int) -> Result:
+        return walk(path_of(profile, sheet, job, NONE), profile, sheet, job)
+
+    def with_limits_from(limits: int) -> Callable[[Profile, Sheet, Job, int], Result]:
+        with_more = with_any_limits if limits == _MOST_UNROLLED else with_limits_from(limits + 1)
+
+        @inlined
+        def with_these(profile: Profile, sheet: Sheet, job: Job, count: int) -> Result:
+            if count == limits:
+                return walk(path_of(profile, sheet, job, limits), profile, sheet, job)
+            return with_more(profile, sheet, job, count)
+
+        return with_these
+
+    with_few_limits = with_limits_from(0)
+
+    def choose(profile: Profile, sheet: Sheet, job: Job) -> Result:
+        route = profile.routes[job.park]
+        if route.all_limits == route.power_limits and not sheet.curtails:
+            return with_few_limits(profile, sheet, job, route.power_limits)
+        return with_any_limits(profile, sheet, job, NONE)
+
+    choose.__qualname__ = choose.__name__ = walk.__name__
+    return kernel(choose)
 
 
 @inlined

@@ -4,7 +4,7 @@ import math
 
 from evsched.engine.jit import inlined, kernel, lesser
 from evsched.engine.records import INSTANT_S, NONE, Numbers
-from evsched.engine.schemes.profile import add_piece, leave_unplanned, split
+from evsched.engine.schemes.plans.profile import add_piece, leave_unplanned, split
 from evsched.engine.schemes.sharing import run_held, share_out, take
 from evsched.engine.schemes.state import Profile, Scheduler, Sheet
 from evsched.engine.site.state import Feeder
