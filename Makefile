@@ -20,6 +20,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed
+	$(BIN)/python benchmarks/waiting.py
 	$(BIN)/python benchmarks/speed.py
 
 bench-quick: $(VENV)/.installed

@@ -31,7 +31,7 @@ def sampled_addresses(work: Callable[[], object], data: Path) -> list[int]:
 
 def function_at(address: int, starts: list[tuple[int, str]]) -> str:
     start, symbol = starts[bisect(starts, (address, "~")) - 1]
-    name = re.search(r"engine(?:\d+[a-z]+)?\d+([a-z_]+)\d+([a-z_]+)B", symbol)
+    name = re.search(r"engine(?:\d+[a-z]+)*?\d+([a-z_]+)\d+([a-z_]+)B", symbol)
     return f"{name[1]}.{name[2]}" if name and 0 <= address - start < LARGEST_FUNCTION_BYTES else "Python"
 
 

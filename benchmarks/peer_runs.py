@@ -56,7 +56,7 @@ def run_peer(peer: str, problem: dict[str, Any]) -> PeerRun:
 
 def stepped_problem(world: World, park: Ints) -> dict[str, Any]:
     """The cars that got a place in `park`, in whole steps, with places numbered feeder by feeder."""
-    grid, steps = world.grid, int(world.window_end_s // STEP_S) + 1
+    grid, steps = world.grid, int(min(world.window_end_s, world.cars.due_s.max()) // STEP_S) + 1
     place_park = np.repeat(grid.top_down, [grid.nodes[node].places or 0 for node in grid.top_down])
     place_feeder = np.array([grid.path(node)[-1] for node in place_park])
     feeders = [

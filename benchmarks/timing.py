@@ -24,7 +24,7 @@ _MOST_REPEATS = 9
 _EMPTYING_S = 4 * DAY_S
 
 
-def problem(days: float, copies: int = 1) -> World:
+def problem(days: float, copies: int = 1, seed: int = SEED) -> World:
     """Copies of grid1 side by side, each with its own 1125 cars a day. The run stops after `days`."""
     nodes = tuple(
         replace(node, id=f"{node.id}.{copy}", parent=ROOT if node.parent == ROOT else f"{node.parent}.{copy}")
@@ -33,7 +33,7 @@ def problem(days: float, copies: int = 1) -> World:
     )
     grid, arrivals = Grid("benchmark", nodes), DAILY_ARRIVALS * copies
     scenario = Scenario(grid.name, grid, thesis_demand(), thesis_solar(), arrivals)
-    return replace(scenario, population="departures", warmup_days=0, days=days).world(SEED)
+    return replace(scenario, population="departures", warmup_days=0, days=days).world(seed)
 
 
 def repeated(world: World, times: int) -> World:

@@ -1,4 +1,4 @@
-"""Time ACN-Sim's earliest deadline first. Runs in its own environment: acn_sim.py PROBLEM RESULT."""
+"""Time one of ACN-Sim's algorithms. Runs in its own environment: acn_sim.py PROBLEM RESULT."""
 
 import json
 import sys
@@ -10,6 +10,12 @@ from typing import Any
 from acnportal import acnsim, algorithms  # type: ignore[import-not-found]
 
 VOLTS = 240
+ALGORITHMS = {
+    "P-EDD": algorithms.SortedSchedulingAlgo(algorithms.earliest_deadline_first),
+    "P-LSTU": algorithms.SortedSchedulingAlgo(algorithms.least_laxity_first),
+    "P-FCFS": algorithms.SortedSchedulingAlgo(algorithms.first_come_first_served),
+    "EQUAL": algorithms.RoundRobin(algorithms.first_come_first_served, continuous_inc=1),
+}
 
 
 def amperes(kw: float) -> float:
@@ -40,10 +46,9 @@ def arrivals(problem: dict[str, Any]) -> Any:
 
 def main(problem_file: str, result_file: str) -> None:
     problem = json.loads(Path(problem_file).read_text())
-    scheduler = algorithms.SortedSchedulingAlgo(algorithms.earliest_deadline_first)
     simulator = acnsim.Simulator(
         network(problem),
-        scheduler,
+        ALGORITHMS[problem.get("strategy", "P-EDD")],
         arrivals(problem),
         datetime(2022, 1, 17),
         problem["step_min"],
