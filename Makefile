@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench bench-quick results studies
+.PHONY: run test lint docs bench bench-quick results studies
 
 run: $(VENV)/.installed
 	$(BIN)/evsched run quickstart
@@ -18,6 +18,10 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/mkdocs build --strict
+	@echo "Open site/index.html"
 
 bench: $(VENV)/.installed
 	$(BIN)/python benchmarks/waiting.py
