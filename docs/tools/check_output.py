@@ -4,9 +4,10 @@
     python docs/tools/check_output.py --rewrite docs/tutorial.md
     python docs/tools/check_output.py "README.md#A tour"   # one section of a page
 
-A page's `sh` blocks run in order, in one shell, in a folder that holds only a copy of examples/. A `text` block
-right beneath one is its standard output, in which a line `...` stands for any lines. A block with
-title="NAME" is saved as that file. A block beneath the line `<!-- not run -->` is skipped.
+A page's `sh` blocks run in order, in one shell, in a folder that holds only a copy of examples/.
+A `text` block right beneath one is its standard output, in which a line `...` stands for any lines.
+Progress and run times go to standard error, which is not compared.
+A block with title="NAME" is saved as that file. One beneath the line `<!-- not run -->` is skipped.
 """
 
 import difflib
@@ -29,8 +30,6 @@ BLOCK = re.compile(
     re.DOTALL | re.MULTILINE,
 )
 NUMBER = re.compile(r"[-+]?\d[\d,.]*")
-# The time that a command took. A delay is never worded like this.
-RUN_TIME = re.compile(r"\b(in|took) [\d,.]+ (ms|s|min)\b(?=[.,;:)]|$)")
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,11 @@ def printed_by(steps: list[Step], page: Path) -> list[list[str]]:
             f"{{\n{step.script}}} > {shlex.quote(str(log))}\n" for step, log in zip(steps, logs, strict=True)
         )
         shell = subprocess.run(
-            ["bash", "-euo", "pipefail", "-c", script], cwd=folder, capture_output=True, text=True, check=False
+            ["bash", "-euo", "pipefail", "-c", script],
+            cwd=folder,
+            capture_output=True,
+            text=True,
+            check=False,
         )
         if shell.returncode:
             line = max((int(log.name) for log in logs if log.exists()), default=1)
@@ -77,13 +80,9 @@ def printed_by(steps: list[Step], page: Path) -> list[list[str]]:
         return [log.read_text(encoding="utf-8").splitlines() for log in logs]
 
 
-def plain(line: str) -> str:
-    return RUN_TIME.sub("in some time", line.rstrip())
-
-
 def agrees(shown: list[str], printed: list[str]) -> bool:
-    pattern = "".join(r"(?:.*\n)*" if line == GAP else re.escape(plain(line) + "\n") for line in shown)
-    return re.fullmatch(pattern, "".join(plain(line) + "\n" for line in printed)) is not None
+    pattern = "".join(r"(?:.*\n)*" if line == GAP else re.escape(line.rstrip() + "\n") for line in shown)
+    return re.fullmatch(pattern, "".join(line.rstrip() + "\n" for line in printed)) is not None
 
 
 def excerpt(shown: list[str], printed: list[str]) -> list[str]:
@@ -149,7 +148,9 @@ def main(pages: tuple[str, ...], rewrite: bool) -> None:
             failed.append(name)
         click.echo(f"{time.monotonic() - began:5.1f} s  {name}")
     if failed:
-        raise click.ClickException(f"Other output than shown in {', '.join(failed)}. If it is right, use --rewrite.")
+        raise click.ClickException(
+            f"Other output than shown in {', '.join(failed)}. If it is right, use --rewrite."
+        )
 
 
 if __name__ == "__main__":

@@ -14,7 +14,10 @@ CARS = pd.DataFrame(
     columns=["id", "arrival_s", "due_s", "energy_kwh", "min_kw", "max_kw"],
 ).assign(park="")
 COLOURS = {"A": "#56B4E9", "B": "#E69F00", "C": "#009E73"}
-TITLES = {"P-EDD": "P-EDD: use the power that is free now", "S-EDD": "S-EDD: book each car's whole charge in turn"}
+TITLES = {
+    "P-EDD": "P-EDD: use the power that is free now",
+    "S-EDD": "S-EDD: book each car's whole charge in turn",
+}
 
 
 def draw(axes: plt.Axes, charging: pd.DataFrame) -> None:

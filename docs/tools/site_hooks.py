@@ -65,5 +65,7 @@ def address_of(path: Path) -> str:
 
 def listing_of(folder: Path) -> str:
     here = posixpath.dirname(address_of(folder))
-    links = (f"- [{path.name}]({posixpath.relpath(address_of(path), here)})\n" for path in sorted(folder.iterdir()))
+    links = (
+        f"- [{path.name}]({posixpath.relpath(address_of(path), here)})\n" for path in sorted(folder.iterdir())
+    )
     return f"# {folder.name}\n\n{''.join(links)}"

@@ -5,7 +5,7 @@ import pytest
 from click.testing import CliRunner
 
 main = runpy.run_path(Path(__file__).parents[2] / "docs" / "tools" / "check_output.py")["main"]
-PRINTS = "```sh\nprintf 'title\\ndelay 21 min\\nserved 7\\nDone in 3.5 s.\\n'\n```\n\n"
+PRINTS = "```sh\nprintf 'title\\ndelay 21 min\\nserved 7\\nDone.\\n'; echo $RANDOM s >&2\n```\n\n"
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ def check(page, text, *flags, section=""):
 @pytest.mark.parametrize(
     ("shown", "status"),
     [
-        ("title\ndelay 21 min\nserved 7\nDone in 12 s.\n", 0),
+        ("title\ndelay 21 min\nserved 7\nDone.\n", 0),
         ("...\ndelay 21 min\n...\n", 0),
         ("...\ndelay 22 min\n...\n", 1),
         ("...\nserved 7\n...\ndelay 21 min\n...\n", 1),
@@ -48,7 +48,8 @@ def test_a_failing_command_is_named_by_its_line(page):
 
 
 def test_blocks_share_a_folder_with_the_files_that_the_page_shows(page):
-    text = '```yaml title="a"\nit\'s: 1\n```\n\n```sh\nmv a b\n```\n\n```sh\ncat b\n```\n\n```text\nit\'s: 1\n```\n'
+    text = '```yaml title="a"\nit\'s: 1\n```\n\n```sh\nmv a b\n```\n\n'
+    text += "```sh\ncat b\n```\n\n```text\nit's: 1\n```\n"
     assert check(page, text).exit_code == 0
 
 
