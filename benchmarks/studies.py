@@ -193,7 +193,7 @@ def settings() -> None:
 @main.command()
 def sites() -> None:
     """Each kind of site: the strategies, and the best that a schedule with full foresight could do."""
-    rows = []
+    rows: list[dict[Any, Any]] = []
     for site, (metric, keys) in SITES.items():
         with warnings.catch_warnings(action="ignore", category=Caution):
             out = ROOT / "out" / "studies"

@@ -22,12 +22,14 @@ __all__ = [
     "InputError",
     "Results",
     "Site",
+    "Sizing",
     "__version__",
     "environment",
     "fit",
     "import_log",
     "load",
     "run",
+    "size",
     "sweep",
     "table",
 ]
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
     from evsched.api.demand import ImportedLog, fit, import_log
     from evsched.api.learning import environment
     from evsched.api.results import Results, load
+    from evsched.api.sizing import Sizing, size
     from evsched.api.studies import run, sweep, table
     from evsched.config.demand_model import DemandModel
     from evsched.control.protocol import Controller, Decision
@@ -46,6 +49,7 @@ else:
         **dict.fromkeys(("DemandModel", "ImportedLog", "fit", "import_log"), "api.demand"),
         **dict.fromkeys(("Results", "load"), "api.results"),
         **dict.fromkeys(("run", "sweep", "table"), "api.studies"),
+        **dict.fromkeys(("Sizing", "size"), "api.sizing"),
         "environment": "api.learning",
         **dict.fromkeys(("Controller", "Decision"), "control.protocol"),
         "Site": "control.site",

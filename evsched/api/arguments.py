@@ -41,6 +41,7 @@ class ScenarioKeys(TypedDict, total=False):
     sessions: File | pd.DataFrame | None
     demand: File | DemandModel | None
     daily_arrivals: float | None
+    growth: float | None
     arrival_process: str
     weekly_profile: Sequence[float] | None
     fixed_kw: Rating | None

@@ -20,11 +20,13 @@ from evsched.api.sources import Fresh, Stored, Wording
 from evsched.config.seeds import parse_seeds
 from evsched.model.errors import InputError, require_range, spelled
 from evsched.outputs.columns import RUN_KEY
+from evsched.outputs.ledger import is_part_of_results
 from evsched.outputs.reader import Folder, read_folder, read_table
 from evsched.outputs.records import SweepRecord, TablesRecord
+from evsched.outputs.sizes import SIZES_NAME
 from evsched.outputs.traced_runs import TracedRun, read_traced_runs
 from evsched.outputs.writer import Writer
-from evsched.readers.csv_files import write_csv
+from evsched.readers.csv_files import read_csv, write_csv
 from evsched.report.notebook import summary_html
 from evsched.runner.progress import with_bar
 from evsched.runner.traces import SITE_TABLES, TRACE_TABLES
@@ -118,6 +120,11 @@ class Results:
         folder = self._made_by("table", "tables.json")
         files = [Path(entry["file"]) for entry in folder.record("tables.json", TablesRecord)["tables"]]
         return {file.stem: folder.estimates(file.name) for file in files}
+
+    @cached_property
+    def sizes(self) -> pd.DataFrame:
+        """Of a folder that `size` wrote: a row for each strategy, as in sizes.csv."""
+        return read_csv(self._made_by("size", SIZES_NAME).path / SIZES_NAME, ["strategy", "fuse", "reason"])
 
     @property
     def simulated(self) -> int:
@@ -253,20 +260,22 @@ class Results:
         Example:
             results.report("site.html", figures="pdf")
         """
-        from evsched.report.html import PAGE_NAME, write_into_folder, write_page
+        from evsched.report.html import PAGE_NAME, masthead_of, write_into_folder, write_page
         from evsched.report.page.compose import compose
         from evsched.report.page.parts import Focus
 
-        file = self._out("give the report a path") / PAGE_NAME if path is None else path_of("path", path)
+        # The report of a sizing stays, since it cannot be made again from the folder.
+        name = "details.html" if is_part_of_results(self._source.files / SIZES_NAME) else PAGE_NAME
+        file = self._out("give the report a path") / name if path is None else path_of("path", path)
         formats = [spelled("format", name, _FORMATS) for name in names_of("figures", figures)]
         folder = self._folder()
         page = compose(
             folder, Focus(names_of("scenarios", scenarios), names_of("strategies", strategies), seed)
         )
-        if file.resolve() == (folder.path / PAGE_NAME).resolve():
-            write_into_folder(folder, page, formats)
+        if file.resolve() == (folder.path / name).resolve():
+            write_into_folder(folder, page, formats, name)
         else:
-            write_page(folder, page, formats, file, file.parent / f"{file.stem}-figures")
+            write_page(masthead_of(folder), page, formats, file, file.parent / f"{file.stem}-figures")
         return file
 
     def __str__(self) -> str:
@@ -316,7 +325,7 @@ def load(folder: File) -> Results:
     """Open an output folder, of this or an earlier release, without simulating or changing anything.
 
     Args:
-        folder: The `out` of a run, a sweep or a table.
+        folder: The `out` of a run, a sweep, a table or a sizing.
 
     Example:
         evsched.load("out/quickstart").summary

@@ -15,6 +15,7 @@ from evsched.version import __version__
 
 # In the order of the help. These modules import numpy, pandas and numba only when their command runs.
 _MODULES = {
+    "size": "size",
     "run": "run",
     "sweep": "sweep",
     "table": "table",

@@ -16,7 +16,7 @@ OUT = Path("out")
 _FILE = click.Path(readable=False)  # completed by the shell; the readers have better messages than click
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -43,7 +43,7 @@ def _series_value(text: str) -> object:
     return value if type(value) in (int, float) else text
 
 
-scenario_options = _together(
+site_options = together(
     click.option(
         "--grid",
         type=_FILE,
@@ -57,9 +57,7 @@ scenario_options = _together(
     _series_option("--load", "load_kw", "What a building draws behind that cable, in kW."),
     _series_option("--limit", "limit_kw", "A limit below that cable's rating, in kW."),
     _series_option("--price", "price", "The price of a kWh."),
-    click.option("--daily-arrivals", type=float, metavar="N", help="Synthetic cars a day."),
-    click.option("--demand", type=_FILE, metavar="FILE", help="Draw them from a model by `evsched fit`."),
-    click.option("--sessions", type=_FILE, metavar="FILE", help="Charging sessions, in place of drawn cars."),
+    click.option("--growth", type=float, metavar="FACTOR", help="This many times the cars."),
     _series_option("--solar", "solar", "A solar series, in place of drawn sun.", "FILE|{...}"),
     click.option(
         "--set",
@@ -68,6 +66,12 @@ scenario_options = _together(
         metavar="KEY=VALUE",
         help="Any scenario key, such as days=14 or season=winter. Repeat for more.",
     ),
+)
+scenario_options = together(
+    click.option("--daily-arrivals", type=float, metavar="N", help="Synthetic cars a day."),
+    click.option("--demand", type=_FILE, metavar="FILE", help="Draw them from a model by `evsched fit`."),
+    click.option("--sessions", type=_FILE, metavar="FILE", help="Charging sessions, in place of drawn cars."),
+    site_options,
 )
 strategies_option = click.option(
     "-s",
@@ -85,7 +89,7 @@ baseline_option = click.option(
     shell_complete=completion.strategies,
     help="The strategy to compare the others with.  [default: the first]",
 )
-execution_options = _together(
+execution_options = together(
     click.option(
         "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time.  [default: all cores]"
     ),

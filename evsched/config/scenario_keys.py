@@ -24,6 +24,7 @@ from evsched.model.limits import (
     MAX_CARS,
     MAX_DAYS,
     MAX_DUE_ERROR_S,
+    MAX_GROWTH,
     MAX_PLACES,
     MAX_POWER_KW,
     MAX_PRICE,
@@ -129,6 +130,9 @@ class ScenarioConfig(BaseModel):
     demand: _Input = _key(None, "A demand model from `evsched fit`, in place of the thesis's.")
     daily_arrivals: Annotated[float | None, _range(0, MAX_CARS)] = _key(
         None, f"Synthetic cars a day; by default {DEFAULT_DAILY_ARRIVALS}, or as many as `demand` has."
+    )
+    growth: Annotated[float | None, _range(0.01, MAX_GROWTH)] = _key(
+        None, "A factor on the number of cars. Sessions are resampled from their own days."
     )
     arrival_process: Annotated[str, _choice(ARRIVAL_PROCESSES)] = _key(
         "poisson", "How synthetic cars arrive.", ARRIVAL_PROCESSES

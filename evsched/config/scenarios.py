@@ -70,6 +70,7 @@ def build_scenario(config: ScenarioConfig) -> Scenario:
             charger_kw=config.charger_kw,
             tariff=tariff,
             start=series.origin if config.solar_start and tariff.peak_price else None,
+            growth=float(config.growth or 1),
             accounts=tuple(series.accounts),
         )
 

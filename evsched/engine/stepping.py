@@ -41,7 +41,8 @@ class SteppedRun:
         self._began_s, self._report = time.thread_time(), report
         self.world, self.site = world, build_site(world, FIRST_ROOM)
         self._scheduler = build_scheduler(self.site, world.grid, Strategy("P", "FCFS"))
-        self._scheduler.settings.scheme, self._scheduler.settings.local = CONTROLLED, False
+        settings = self._scheduler.settings
+        settings.scheme, settings.local, settings.reserves = CONTROLLED, False, False
         # Plain views of the fields, as a controller reads them thousands of times.
         self.stays, self.jobs = np.asarray(self.site.stays), np.asarray(self._scheduler.jobs)
         self._shares = np.asarray(self._scheduler.shares)

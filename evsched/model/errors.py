@@ -14,6 +14,10 @@ class InputError(ValueError):
     """Input that cannot be used. The message names the place, the cause and the remedy."""
 
 
+class EndlessWaitError(InputError):
+    """A driver waits for power that will never come."""
+
+
 class Caution(UserWarning):
     """Something that the user should know, but that does not stop the work."""
 

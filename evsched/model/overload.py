@@ -50,6 +50,7 @@ def overload(scenario: Scenario) -> Overload | None:
     """The overload of the whole site if there is one, or else that of the worst cable."""
     grid = scenario.grid
     days, cars, kwh_by_park = _demand(scenario)
+    cars, kwh_by_park = scenario.growth * cars, scenario.growth * kwh_by_park
     asked_kwh = _subtree_sums(grid, kwh_by_park) / days
     deliverable_kwh = 24 * _deliverable_kw(scenario, days)
     places = _subtree_sums(grid, np.array([node.places or 0 for node in grid.nodes]))

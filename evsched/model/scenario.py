@@ -9,10 +9,11 @@ import numpy as np
 from evsched.model.calendar import Origin
 from evsched.model.demand.arrivals import ARRIVAL_PROCESSES
 from evsched.model.demand.cars import Cars, draw_parks, open_parks, require_carried
+from evsched.model.demand.growth import grown
 from evsched.model.demand.sessions import Sessions
 from evsched.model.demand.synthetic import Demand
 from evsched.model.errors import InputError, require_range, spelled
-from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_DUE_ERROR_S, MAX_RATE_KW, MIN_RATE_KW
+from evsched.model.limits import MAX_CARS, MAX_DAYS, MAX_DUE_ERROR_S, MAX_GROWTH, MAX_RATE_KW, MIN_RATE_KW
 from evsched.model.optional import OPTIONAL
 from evsched.model.supply.grid import Grid
 from evsched.model.supply.solar import SolarProfile, SolarSeries
@@ -60,6 +61,7 @@ class Scenario:
     charger_kw: float | None = field(default=None, metadata=OPTIONAL)
     tariff: Tariff = field(default=FREE, metadata=OPTIONAL)
     start: Origin | None = field(default=None, metadata=OPTIONAL)
+    growth: float = field(default=1.0, metadata=OPTIONAL)
     accounts: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
@@ -75,6 +77,7 @@ class Scenario:
             ("warmup_days", 0, MAX_DAYS),
             ("fixed_kw", MIN_RATE_KW, MAX_RATE_KW),
             ("charger_kw", MIN_RATE_KW, MAX_RATE_KW),
+            ("growth", 0.01, MAX_GROWTH),
             ("due_error_s", 0, MAX_DUE_ERROR_S),
         ):
             if getattr(self, key) is not None:
@@ -99,7 +102,7 @@ class Scenario:
     @cached_property
     def is_random(self) -> bool:
         """Whether the seed has a say in the cars, what their drivers state, or sun that meets a panel."""
-        if not isinstance(self.demand, Sessions) or self.due_error_s:
+        if not isinstance(self.demand, Sessions) or self.due_error_s or self.growth != 1:
             return True
         has_panels = any(node.solar_kw > 0 for node in self.grid.nodes)
         if has_panels and isinstance(self.solar, SolarProfile) and self.solar.hourly_mean.any():
@@ -111,6 +114,8 @@ class Scenario:
         """The cars and the sun of one seed."""
         if isinstance(self.demand, Sessions):
             cars = self._rated(self.demand).cars(self.grid, Stream.PARKS.rng(seed))
+            if self.growth != 1:
+                cars = grown(cars, self.growth, self.origin, Stream.GROWTH.rng(seed))
         else:
             cars = self._draw_cars(self.demand, seed)
         if self.due_error_s is not None:
@@ -138,6 +143,10 @@ class Scenario:
                     f"{key} cannot change the given sessions of {sessions.source}; drop it, or make a "
                     "demand model of them with `evsched fit`."
                 )
+        if self.growth * len(sessions) > MAX_CARS:
+            raise InputError(
+                f"growth {self.growth:g} makes more than the limit of {MAX_CARS:,} cars; lower it."
+            )
         self._rated(sessions).require_fit(self.grid, pause=self.pause)
 
     def _check_demand(self, demand: Demand) -> None:
@@ -149,7 +158,7 @@ class Scenario:
         for factor in profile:
             require_range("a factor of weekly_profile", factor, 0, 100)
         require_range("warmup_days plus days", self.window_s[1] / DAY_S, 0, MAX_DAYS)
-        expected = self.daily_arrivals * max(profile) * self._arrivals_end_s / DAY_S
+        expected = self.growth * self.daily_arrivals * max(profile) * self._arrivals_end_s / DAY_S
         if expected > MAX_CARS:
             raise InputError(
                 f"a run would have about {expected:,.0f} cars, and the limit is {MAX_CARS:,}; "
@@ -163,7 +172,9 @@ class Scenario:
         week = demand.hourly_shares() * np.array(self.weekly_profile or (1,) * 7)[:, None]
         hours = math.ceil(self._arrivals_end_s / HOUR_S)
         busy = demand.draw_days(math.ceil(hours / 24), Stream.DAYS.rng(seed))
-        per_hour = np.resize(week * (self.daily_arrivals or 0), hours) * np.repeat(busy, 24)[:hours]
+        per_hour = (
+            np.resize(week * (self.daily_arrivals or 0) * self.growth, hours) * np.repeat(busy, 24)[:hours]
+        )
         arrival_s = ARRIVAL_PROCESSES[self.arrival_process](per_hour, Stream.ARRIVALS.rng(seed))
         arrival_s = arrival_s[arrival_s < self._arrivals_end_s]
         needs = demand.draw(arrival_s, self.fixed_kw, Stream.NEEDS.rng(seed))

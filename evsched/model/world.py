@@ -27,6 +27,7 @@ class Stream(IntEnum):
     SCHEDULER = 4
     DAYS = 5
     STATEMENTS = 6
+    GROWTH = 7
 
     def rng(self, seed: int) -> np.random.Generator:
         return np.random.default_rng([self.value, seed])

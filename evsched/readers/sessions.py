@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+from contextlib import suppress
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -50,6 +52,14 @@ def read_sessions(source: Path | str | pd.DataFrame) -> Sessions:
         source=table.source,
         lines=table.lines,
     )
+
+
+def is_sessions(source: Path | pd.DataFrame) -> bool:
+    """Whether this is meant as a sessions file, and is no log that has yet to be imported."""
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):
+        table = read_table(source, lambda name: name_key(name) in _KEYS)
+        return all(table.find(name) is not None for name in ("arrival_s", "due_s"))
+    return False
 
 
 def write_sessions(sessions: Sessions, path: Path | str) -> None:

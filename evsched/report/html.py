@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -31,23 +32,45 @@ def charts_of(page: Page) -> dict[str, Chart]:
     return dict(zip(file_stems([chart.name for chart in charts]), charts, strict=True))
 
 
-def write_into_folder(folder: Folder, page: Page, formats: Sequence[str]) -> None:
-    """Write report.html and figures/ into the output folder, unless a file of the user's is in the way."""
+class Masthead(NamedTuple):
+    """What stands around a page's answer: whose results these are, a few facts, and reasons for care."""
+
+    name: str
+    facts: Sequence[str]
+    cautions: Sequence[str]
+
+
+def write_into_folder(folder: Folder, page: Page, formats: Sequence[str], name: str = PAGE_NAME) -> None:
+    """Write the page and figures/ into the output folder, unless a file of the user's is in the way."""
     writer = Writer(folder.path)
-    writer.claim([PAGE_NAME, *(f"figures/{stem}.{kind}" for stem in charts_of(page) for kind in formats)])
+    writer.claim([name, *(f"figures/{stem}.{kind}" for stem in charts_of(page) for kind in formats)])
     with writer.writing() as draft:
-        write_page(folder, page, formats, draft / PAGE_NAME, draft / "figures")
+        write_page(masthead_of(folder), page, formats, draft / name, draft / "figures")
 
 
-def write_page(folder: Folder, page: Page, formats: Sequence[str], path: Path, figures: Path) -> None:
+def write_page(masthead: Masthead, page: Page, formats: Sequence[str], path: Path, figures: Path) -> None:
     """Write the page to `path`, and each figure in each of `formats` into the folder `figures`."""
+    write_text(as_html(masthead, page, formats, figures), path)
+
+
+def as_html(masthead: Masthead, page: Page, formats: Sequence[str] = (), figures: Path = Path()) -> str:
     drawings = {}
     for stem, chart in charts_of(page).items():
         images = render(chart.draw, stem, ["svg", *formats])
         drawings[chart] = Markup(inline(images["svg"]))  # matplotlib has escaped the text in it
         for kind in formats:
             _write_image(images[kind], figures / f"{stem}.{kind}")
-    write_text(_html(folder, page, drawings), path)
+    templates = Environment(
+        loader=PackageLoader("evsched.report", "page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["kind"] = lambda block: type(block).__name__
+    return templates.get_template("report.html.jinja").render(
+        page=page, drawings=drawings, version=__version__, **masthead._asdict()
+    )
 
 
 def file_stems(names: Sequence[str]) -> list[str]:
@@ -71,29 +94,15 @@ def _write_image(image: bytes, path: Path) -> None:
         raise InputError(f"{path}: cannot be written ({error.strerror}); choose another place.") from None
 
 
-def _html(folder: Folder, page: Page, drawings: dict[Chart, Markup]) -> str:
-    templates = Environment(
-        loader=PackageLoader("evsched.report", "page"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.filters["kind"] = lambda block: type(block).__name__
+def masthead_of(folder: Folder) -> Masthead:
     counts = {key: folder.runs[key].nunique() for key in ("scenario", "strategy", "seed")}
     facts = [counted(count, key).replace("ys", "ies") for key, count in counts.items()]
     facts.append(counted(len(folder.runs), "run"))
     if not folder.summary["random"].any():
         facts[2:] = ["one replay of each"]
     overloads = overload_cautions(folder.runs) + _suspected_overload(folder.runs, folder.cables)
-    return templates.get_template("report.html.jinja").render(
-        page=page,
-        drawings=drawings,
-        name=folder.path.resolve().name,
-        facts=facts,
-        cautions=[text[0].upper() + text[1:] for text in (*overloads, *cautions(folder.runs))],
-        version=__version__,
-    )
+    texts = [text[0].upper() + text[1:] for text in (*overloads, *cautions(folder.runs))]
+    return Masthead(folder.path.resolve().name, facts, texts)
 
 
 def _suspected_overload(runs: pd.DataFrame, cables: pd.DataFrame) -> list[str]:

@@ -38,6 +38,8 @@ _HEADINGS = {
     "pct_missing": "missing\n(%)",
     "missing_kwh": "missing\n(kWh)",
     "pct_short": "cars short\n(%)",
+    "pct_non_served": "no place\n(%)",
+    "peak_kw": "peak\n(kW)",
 }
 SURENESS = {
     **dict.fromkeys(("better", "worse"), "a clear difference over {seeds}"),

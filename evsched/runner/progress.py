@@ -80,6 +80,25 @@ def with_bar(runs: Sequence[Item]) -> Iterable[Item]:
     return _tqdm()(runs, unit="run", leave=False) if _is_watched() else runs
 
 
+@contextmanager
+def counting_runs() -> Iterator[Callable[[], None]]:
+    """For work of unknown length: call what this yields after each run. A log gets a line now and then."""
+    if _is_watched():
+        with _tqdm()(unit=" runs", leave=False, delay=1) as bar:
+            yield bar.update
+        return
+    began_s, due_s, count = time.monotonic(), 10.0, 0
+
+    def count_one() -> None:
+        nonlocal due_s, count
+        count += 1
+        if (elapsed_s := time.monotonic() - began_s) >= due_s:
+            print(f"{count:,} runs after {elapsed_s:.0f} s.", file=sys.stderr)
+            due_s = 2 * elapsed_s
+
+    yield count_one
+
+
 def _tqdm() -> Any:
     with warnings.catch_warnings(action="ignore"):  # A notebook without widgets gets the plain bar.
         from tqdm.auto import tqdm

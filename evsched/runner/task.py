@@ -1,5 +1,6 @@
 """One run, and what is kept of it. This is all that a worker imports, so it does without pandas."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, NotRequired, TypedDict
@@ -63,17 +64,9 @@ class Outcome(NamedTuple):
 
 def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
     """Simulate and measure a task. A long one reports its progress to the `board`."""
-    # numba is slow to import, and a command that finds all its runs in the store never needs it.
-    from evsched.control.session import control
-    from evsched.engine.simulate import prepare, simulate
-
     with located(task), reporting_to(board) as report:
-        prepare([task.strategy], announce=lambda _message: None)
         world = task.scenario.world(task.seed)
-        if controller := task.strategy.controller:
-            schedule = control(world, controller.make, task.seed, trace=trace, report=report)
-        else:
-            schedule = simulate(world, task.strategy, task.seed, trace=trace, report=report)
+        schedule = run_in(world, task.strategy, task.seed, trace=trace, report=report)
     figures = Figures(
         metrics=measure(world, schedule) | measure_site(world, schedule),
         end_s=float(schedule.end_s),
@@ -84,6 +77,24 @@ def perform(task: Task, trace: bool, board: Path | None = None) -> Outcome:
         cut_kwh=schedule.cut_kwh,
     )
     return Outcome(figures, pack_trace(world, schedule) if trace else None)
+
+
+def run_in(
+    world: World,
+    strategy: Strategy,
+    seed: int,
+    *,
+    trace: bool = False,
+    report: Callable[[float], None] | None = None,
+) -> Schedule:
+    """One run of a compiled strategy or of a controller."""
+    # numba is slow to import, and a command that finds all its runs in the store never needs it.
+    from evsched.control.session import control
+    from evsched.engine.simulate import simulate
+
+    if strategy.controller:
+        return control(world, strategy.controller.make, seed, trace=trace, report=report)
+    return simulate(world, strategy, seed, trace=trace, report=report)
 
 
 def _pct_above(world: World, schedule: Schedule) -> list[float]:

@@ -46,6 +46,12 @@ def test_the_example_is_p_edd(make, round_numbers):
         assert mine.cut_kwh == 0
 
 
+def test_a_controller_decides_for_every_car_of_a_long_queue():
+    world = make_world(one_park(10, 80), [(f"c{n}", "P", n, 9000 - n, 1, 5, 10) for n in range(80)])
+    mine, built_in = control(world, EarliestDue, 1), simulate(world, parse_strategy("P-EDD"), 1)
+    np.testing.assert_array_equal(mine.finish_s, built_in.finish_s)
+
+
 def test_any_request_is_made_safe():
     def wild(site):
         flows = site.rng.normal(0, 9, len(site.batteries))

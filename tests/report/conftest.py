@@ -45,7 +45,19 @@ def _table(root):
     invoke("table", "C2", "-s", "P-EDD", "-s", "S-EDD", "--seeds=2", "--out", root / "out", "-j1")
 
 
-_MAKERS = {"odd": _odd, "ninety": _ninety, "many_parks": _many_parks, "sweep": _sweep, "table": _table}
+def _size(root):
+    flags = ["--set=days=3", "--set=limit_kw=none", "--seeds=2", "-s", "EQUAL", "-s", "P-LSTU"]
+    invoke("size", "workplace", *flags, "--out", root / "out")
+
+
+_MAKERS = {
+    "size": _size,
+    "odd": _odd,
+    "ninety": _ninety,
+    "many_parks": _many_parks,
+    "sweep": _sweep,
+    "table": _table,
+}
 
 
 @pytest.fixture(scope="session")

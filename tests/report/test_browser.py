@@ -14,7 +14,7 @@ def browser():
         yield chromium
 
 
-@pytest.mark.parametrize("kind", ["odd", "ninety", "many_parks", "sweep", "table"])
+@pytest.mark.parametrize("kind", ["odd", "ninety", "many_parks", "sweep", "table", "size"])
 def test_a_report_is_quiet_and_fits_a_phone_a_laptop_and_paper(browser, reported, kind):
     address, requests, complaints = (reported(kind) / "report.html").as_uri(), [], []
     with browser.new_page(viewport={"width": 400, "height": 800}) as page:

@@ -9,7 +9,7 @@ from tests.running import wait_until
 
 
 def test_a_long_run_reports_a_rising_share():
-    world = build_scenario(ScenarioConfig(cable_kw=30, daily_arrivals=50, days=100)).world(1)
+    world = build_scenario(ScenarioConfig(cable_kw=30, daily_arrivals=50, days=400)).world(1)
     shares = []
     simulate(world, parse_strategy("P-EDD"), 1, report=shares.append)
     assert len(shares) > 5

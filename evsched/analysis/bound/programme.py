@@ -61,6 +61,8 @@ class Programme(NamedTuple):
     got: Ints
     sold_kwh: Sum
     cost: Sum
+    edges_s: Floats  # of the slots
+    bought: Ints  # the variable for each feeder's energy in each slot
 
 
 class _Slots(NamedTuple):
@@ -89,9 +91,12 @@ class _Feeder(NamedTuple):
     most_exported_kw: Floats
 
 
-def build_programme(problem: Problem) -> Programme:
-    """The programme of a problem. It has no objective: any sum of its variables may be minimised."""
-    linear, slots, stays = LinearProgramme(), _slots(problem), problem.stays
+def build_programme(
+    problem: Problem, beside: LinearProgramme | None = None, most_variables: int | None = None
+) -> Programme:
+    """The programme of a problem, perhaps `beside` others. Any sum of its variables may be minimised."""
+    linear, stays = beside or LinearProgramme(), problem.stays
+    slots = _slots(problem, most_variables or MOST_VARIABLES)
     balances, feeders = _add_grid(linear, problem, slots)
     first, counts = _spans(stays, slots.edges_s)
     car = np.repeat(np.arange(len(first)), counts)
@@ -104,10 +109,11 @@ def build_programme(problem: Problem) -> Programme:
     linear.add(totals[car], charged)
     linear.add(totals, got, -1)
     sold = charged[(from_s >= problem.metered_s[0]) & (to_s <= problem.metered_s[1])]
-    return Programme(linear, got, Sum(sold, np.ones(len(sold))), _add_meter(linear, problem, slots, feeders))
+    cost, bought = _add_meter(linear, problem, slots, feeders), np.array([each.bought for each in feeders])
+    return Programme(linear, got, Sum(sold, np.ones(len(sold))), cost, slots.edges_s, bought)
 
 
-def _slots(problem: Problem) -> _Slots:
+def _slots(problem: Problem, most_variables: int) -> _Slots:
     """A slot for each step. If those are too many, they are joined, but never across a change of the bill."""
     tariff, stays, end_s, nodes = problem.tariff, problem.stays, problem.end_s, problem.grid.nodes
 
@@ -125,7 +131,7 @@ def _slots(problem: Problem) -> _Slots:
     sun_s = problem.sun.time_s if any(node.solar_kw for node in nodes) else np.zeros(0)
     steps_s = within(billed_s, stays.from_s, stays.to_s, sun_s, *supply)
     size = _spans(stays, steps_s)[1].sum() + len(steps_s) * len(nodes)
-    return _Slots(within(billed_s, steps_s[:: math.ceil(size / MOST_VARIABLES)]), steps_s)
+    return _Slots(within(billed_s, steps_s[:: math.ceil(size / most_variables)]), steps_s)
 
 
 def _spans(stays: Stays, edges_s: Floats) -> tuple[Ints, Ints]:

@@ -12,7 +12,7 @@ import numpy as np
 from evsched.engine.records import KW, NONE, allocate, columns
 from evsched.engine.site.state import LIMIT, LOAD, SUN, Interval, OutsideChange, Price, Site
 from evsched.model.calendar import moment
-from evsched.model.errors import InputError
+from evsched.model.errors import EndlessWaitError
 from evsched.model.supply.series import WEEK_S, Series
 from evsched.model.supply.tariff import ANNOUNCED_S, PEAK_PERIOD_S
 from evsched.model.units import DAY_S, HOUR_S, Floats
@@ -99,7 +99,7 @@ def _require_progress(site: Site, world: World) -> None:
     if is_idle and len(waiting) and site.clock.now > last_news_s + cycle_s + WEEK_S:
         car = waiting[0]
         idle_s = max(stays.since_s[car], world.cars.arrival_s[car])
-        raise InputError(
+        raise EndlessWaitError(
             f"car {world.cars.names()[car]!r} would wait for ever: from {moment(idle_s)} on, it is never "
             f"given its {world.cars.min_kw[car]:g} kW. The last value of a load or a limit holds for ever, "
             "so end it with a usual one; have a controller serve late cars too; or set drivers: leave."

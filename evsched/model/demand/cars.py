@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,15 @@ class Cars:
     def departure_s(self) -> Floats:
         """When each driver really wants to leave."""
         return self.due_s if self.leave_s is None else self.leave_s
+
+    def only(self, numbers: Ints) -> Cars:
+        """These cars, in this order."""
+        chosen: dict[str, Any] = {
+            name: column[numbers] if isinstance(column, np.ndarray) else [column[n] for n in numbers.tolist()]
+            for name, column in vars(self).items()
+            if column is not None
+        }
+        return replace(self, **chosen)
 
     def names(self) -> Sequence[str]:
         """Every car's id."""

@@ -7,6 +7,11 @@ from numbers import Real
 from evsched.model.errors import Caution, InputError
 
 PHASE_VOLTS = 230.0
+# The usual ratings of a three-phase connection's main fuses, after IEC 60269.
+FUSES = tuple(
+    f"3x{amps}A"
+    for amps in (16, 20, 25, 35, 40, 50, 63, 80, 100, 125, 160, 200, 250, 315, 400, 500, 630, 800, 1000, 1250)
+)
 
 _NUMBER = r"\d{1,9}(?:\.\d+)?"
 _IN_KW = re.compile(rf"(-?{_NUMBER})(?:kw)?")

@@ -13,7 +13,17 @@ def first_words(*arguments):
 
 
 def test_everything_is_listed():
-    known = [*bundled("grid"), *bundled("config"), *SCHEMES, *ALIASES, *RULES, *MODIFIERS, *DIALS]
+    known = [
+        *bundled("grid"),
+        *bundled("config"),
+        *SCHEMES,
+        *ALIASES,
+        "MPC",
+        "LEARN",
+        *RULES,
+        *MODIFIERS,
+        *DIALS,
+    ]
     assert first_words() == known
     assert first_words("Rule") == list(RULES)
 

@@ -27,6 +27,7 @@ _OPTIONAL: dict[str, Rank] = {
     "id": ranking.session_id,
     "status": ranking.status,
 }
+IF_ANY = "if any"  # as "auto", but the log need not have such a column
 # These are looked for only if the user says "auto".
 _ON_REQUEST: dict[str, tuple[Rank, str]] = {
     "stated": (ranking.stated, "a departure that drivers stated"),
@@ -38,11 +39,13 @@ _READINGS = {"meter-start": "start", "meter-end": "end"}
 def assign_roles(columns: Sequence[Column], given: Mapping[str, str]) -> Roles:
     """The column of every role that has one. What is missing or ambiguous is refused, naming the flag."""
     wanted = {
-        role: sought for role, sought in _ON_REQUEST.items() if given.get(role, "").casefold() == "auto"
+        role: sought
+        for role, sought in _ON_REQUEST.items()
+        if given.get(role, "").casefold() in ("auto", IF_ANY)
     }
     casting = _Casting(columns, {role: name for role, name in given.items() if role not in wanted})
     for role, (rank, what) in wanted.items():
-        if not casting.fill(role, rank):
+        if not casting.fill(role, rank) and given[role] != IF_ANY:
             raise casting.missing(what, f"--{role} COLUMN")
     casting.find_arrival()
     casting.find_departure()

@@ -1,0 +1,1 @@
+"""The answer of `evsched size`, for a reader who has not seen the manual."""
