@@ -41,6 +41,7 @@ nav:
   - tutorial.md
   - glossary.md
   - Guides:
+      - guides/size.md
       - guides/run.md
       - guides/own-data.md
       - guides/real-site.md
