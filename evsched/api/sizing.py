@@ -124,9 +124,12 @@ def size(
     *,
     at_most: Mapping[str, float] | None = None,
     strategies: Strategies = (),
+    controllers: Mapping[str, Any] | None = None,
     find: str = CABLE,
     seeds: Seeds | None = None,
     out: File | None = None,
+    jobs: int | None = None,
+    fresh: bool = False,
     **options: Any,
 ) -> Sizing:
     """Find the smallest grid connection with which each strategy meets some targets.
@@ -135,18 +138,25 @@ def size(
         source: A charging log or sessions, as a file or a DataFrame; or a config, as for `run`.
         at_most: The most that each metric may be. By default 1% of the energy may be missing.
         strategies: As for `run`. By default the config's, or a simple and a good one.
+        controllers: As for `run`.
         find: "cable_kw"; or for a given `cable_kw`, the smallest "battery_kwh" or the largest "growth".
         seeds: As for `run`, where something is random. By default the config's, or 5.
         out: An output folder, for sizes.csv, report.html and the runs at those sizes.
+        jobs: As for `run`, for the runs that `out` keeps. The search itself uses one core and no store.
+        fresh: Likewise.
         options: Any key of a scenario, such as `growth=2`, and for a log any option of `import_log`.
 
     Example:
         evsched.size("export.csv", at_most={"pct_missing": 3}, charger_kw=11).sizes
     """
-    execution, targets = execution_of(out, 1, False, None), read_targets({} if at_most is None else at_most)
+    execution, targets = (
+        execution_of(out, jobs, fresh, None),
+        read_targets({} if at_most is None else at_most),
+    )
     sized = spelled("thing to find", _FINDS.get(str(find).casefold(), str(find).replace("-", "_")), SIZED)
     with _noting_warnings() as warned:
         site = _site(source, options, any(metric in DELAY_METRICS for metric in targets))
+        site = site._replace(config=override(site.config, controllers=controllers))
         config, assumptions = _with_choices(site, listed(strategies), seeds)
         trials, present_kw = trials_of(config, sized)
     files = _files_of(site.log)

@@ -89,12 +89,14 @@ baseline_option = click.option(
     shell_complete=completion.strategies,
     help="The strategy to compare the others with.  [default: the first]",
 )
-execution_options = together(
+local_options = together(
     click.option(
         "-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Runs at a time.  [default: all cores]"
     ),
     click.option("--fresh", is_flag=True, help="Simulate again what the output folder already holds."),
-    click.option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster."),
+)
+execution_options = together(
+    local_options, click.option("--scheduler", metavar="ADDRESS", help="Send the runs to this Dask cluster.")
 )
 
 

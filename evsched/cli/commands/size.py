@@ -49,6 +49,7 @@ def _targets(_context: click.Context, _option: click.Parameter, texts: tuple[str
 @options.site_options
 @options.seeds_option
 @options.out_option("out/size")
+@options.local_options
 @log_options
 def command(source: str, out: Path | None, stations_as_parks: bool, **flags: Any) -> None:
     """Find the smallest grid connection with which each strategy serves the drivers well enough.

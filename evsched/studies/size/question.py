@@ -46,11 +46,12 @@ def trials_of(config: Config, sized: str) -> tuple[Trials, float | None]:
         key = "sweep" if config.sweep else "scenarios"
         raise InputError(f"{config.place(key)}: one site is sized at a time; keep one scenario and no sweep.")
     keys = config.scenarios[0]
+    is_one_cable = keys.cable_kw is not None and keys.shared_cable_kw is None
     present_kw = None if keys.cable_kw in (None, MAX_POWER_KW) else (keys.cable_kw or 0) * keys.cable_scale
     if sized != CABLE and keys.cable_kw == MAX_POWER_KW:
         raise InputError(f"to find {sized}, the present connection must be known; give --cable-kw.")
     changes: dict[str, dict[str, Any]] = {
-        CABLE: {"cable_kw": None if keys.cable_kw is None else MAX_POWER_KW / max(keys.cable_scale, 1)},
+        CABLE: {"cable_kw": MAX_POWER_KW / max(keys.cable_scale, 1)} if is_one_cable else {},
         BATTERY: dict.fromkeys(("battery_kwh", "battery_kw", "battery_efficiency")),
         GROWTH: {"growth": None},
     }
@@ -61,7 +62,7 @@ def trials_of(config: Config, sized: str) -> tuple[Trials, float | None]:
                 "this grid has several connections; hang its feeders, and any battery, on one node."
             )
         scenario = replace(scenario, grid=scenario.grid.behind_shared_cable(MAX_POWER_KW))
-    elif keys.cable_kw is None and scenario.grid.parents.count(-1) == 1:
+    elif not is_one_cable and scenario.grid.parents.count(-1) == 1:
         present_kw = scenario.grid.nodes[scenario.grid.parents.index(-1)].cable_kw
     return Trials(scenario, sized, config.seeds, (keys.battery_kw, keys.battery_efficiency)), present_kw
 
