@@ -1,4 +1,4 @@
-"""A rough guess of a run's CPU time: enough to start the longest first, and to spare tiny batches a pool."""
+"""A rough guess of a run's CPU time: for the order of the runs, their progress, and the need of a pool."""
 
 import math
 from collections.abc import Sequence

@@ -93,18 +93,18 @@ def execute(tasks: Iterable[Task], execution: Execution, store: Store | None = N
 
 def _simulate(tasks: dict[str, Task], store: Store, execution: Execution) -> dict[str, Figures]:
     keys = {task: key for key, task in tasks.items()}
-    seconds = dict(zip(keys, estimate_seconds(list(keys)), strict=True))
-    longest_first = sorted(keys, key=lambda task: -seconds[task])
+    estimates = zip(keys, estimate_seconds(list(keys)), strict=True)
+    seconds = dict(sorted(estimates, key=lambda estimate: -estimate[1]))  # the longest first
     figures: dict[str, Figures] = {}
     try:
         with (
-            showing_progress(len(keys)) as progress,
-            closing(_start(longest_first, sum(seconds.values()), execution, progress.board)) as finished,
+            showing_progress(seconds) as progress,
+            closing(_start(list(seconds), sum(seconds.values()), execution, progress.board)) as finished,
         ):
             for task, outcome in finished:
                 store.add(keys[task], task, outcome, fresh=execution.fresh)
                 figures[keys[task]] = outcome.figures
-                progress.finished += 1
+                progress.finish(task)
     except KeyboardInterrupt:
         if execution.out is not None:
             _tell(f"\nStopped after {len(figures)} of {len(keys)} runs. They are kept in {store.path}.")

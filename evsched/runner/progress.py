@@ -6,8 +6,9 @@ import tempfile
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from operator import mul
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -44,27 +45,33 @@ def reporting_to(board: Path | None) -> Iterator[Callable[[float], None]]:
 
 
 class Progress:
-    """Counts the finished runs, and reads the board for the others."""
+    """The share of the work that is done. `seconds` has each run's expected time, in order of starting."""
 
-    def __init__(self, runs: int, board: Path) -> None:
-        self.runs, self.board, self.finished = runs, board, 0
+    def __init__(self, seconds: Mapping[Any, float], board: Path) -> None:
+        self.runs, self.board = len(seconds), board
+        self._unfinished, self._total_s = dict(seconds), sum(seconds.values())
+
+    def finish(self, run: Hashable) -> None:
+        del self._unfinished[run]
 
     def share(self) -> float:
-        under_way = 0.0
+        under_way = []
         for note in self.board.iterdir():
             with suppress(OSError, ValueError):  # It is being written, or its run has just ended.
-                under_way += float(note.read_text())
-        return min((self.finished + under_way) / self.runs, 1)
+                under_way.append(float(note.read_text()))
+        left_s = list(self._unfinished.values())
+        ahead_s = sum(map(mul, sorted(under_way, reverse=True), left_s))
+        return 1 - (sum(left_s) - ahead_s) / self._total_s if self._total_s else 0.0
 
     def __str__(self) -> str:
-        return f"{self.finished:,}/{self.runs:,} runs"
+        return f"{self.runs - len(self._unfinished):,}/{self.runs:,} runs"
 
 
 @contextmanager
-def showing_progress(runs: int) -> Iterator[Progress]:
+def showing_progress(seconds: Mapping[Any, float]) -> Iterator[Progress]:
     """A bar in a terminal or a notebook. A log gets a line now and then."""
     with tempfile.TemporaryDirectory(prefix="evsched-", ignore_cleanup_errors=True) as board:
-        progress, over = Progress(runs, Path(board)), threading.Event()
+        progress, over = Progress(seconds, Path(board)), threading.Event()
         with (_bar if _is_watched() else _lines)(progress) as refresh:
             ticker = threading.Thread(target=_tick, args=(refresh, over), daemon=True)
             ticker.start()
