@@ -53,6 +53,7 @@ def build_scheduler(site: Site, grid: Grid, strategy: Strategy) -> Scheduler:
         lines=allocate(state.Line, (nodes, kinds.max(initial=NONE) + 1), first=NONE),
         slack=zeros(nodes),
         firm_slack=zeros(nodes),
+        settled=zeros(nodes),
         rooms=zeros(nodes),
     )
 

@@ -40,7 +40,7 @@ def offer_lowest_rates(nodes: Array[Node], scheduler: Scheduler, feeder: Feeder,
     """Give each running car its lowest rate, and work out the slack that this leaves."""
     for number in range(feeder.head, nodes[feeder.head].end):
         lowest_rates = nodes[number].firm - scheduler.firm_slack[number]
-        scheduler.slack[number] = nodes[number].capacity - lowest_rates
+        scheduler.slack[number] = nodes[number].capacity - lowest_rates - scheduler.settled[number]
     for number in scheduler.running[:count]:
         scheduler.shares[number].offer = scheduler.jobs[number].low
 

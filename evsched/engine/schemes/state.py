@@ -129,6 +129,7 @@ class Scheduler(NamedTuple):
     lines: Array[Array[Line]]  # by park and kind
     slack: Array[float]  # each node's capacity, less the offers below it
     firm_slack: Array[float]  # each node's firm limit, less the lowest rates of the running cars below it
+    settled: Array[float]  # in a parallel plan: what the settled cars below a node take beyond those rates
     rooms: Array[float]  # for each park, no less than what a further car could get there
 
 
