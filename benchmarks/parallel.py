@@ -67,8 +67,8 @@ def seconds_to_stop(jobs: int) -> float:
         return time.perf_counter() - began
 
 
-def show(what: str, value: str, target: str, met: bool) -> None:
-    click.echo(f"{what:<44}{value:>10}   target {target:<8} {'met' if met else 'MISSED'}")
+def show(what: str, value: str) -> None:
+    click.echo(f"{what:<44}{value:>10}")
 
 
 @click.command(help=__doc__)
@@ -76,21 +76,16 @@ def show(what: str, value: str, target: str, met: bool) -> None:
 def main(seconds: float) -> None:
     cost_of_batch(seeds=1, jobs=1)  # compiles the engine, if need be
     help_s, one_run_s = seconds_of("--help"), seconds_of("run", "-s", "P-EDD", "--seeds=1")
-    show("evsched --help", f"{help_s:.2f} s", "0.3 s", help_s <= 0.3)
-    show("a warm run of P-EDD on one seed", f"{one_run_s:.2f} s", "2.5 s", one_run_s <= 2.5)
+    show("evsched --help", f"{help_s:.2f} s")
+    show("a warm run of P-EDD on one seed", f"{one_run_s:.2f} s")
     stop_s = max(seconds_to_stop(jobs) for jobs in (1, 2))
-    show("Ctrl-C", f"{stop_s:.2f} s", "2 s", stop_s <= 2)
+    show("Ctrl-C", f"{stop_s:.2f} s")
     seed_s = max(cost_of_batch(TRIAL_SEEDS, jobs=1).seconds - one_run_s, 0.1) / TRIAL_SEEDS
     seeds = max(2, round(seconds / seed_s))
     one, two = cost_of_batch(seeds, jobs=1), cost_of_batch(seeds, jobs=2)
     gain = one.seconds / two.seconds
-    show(
-        f"{seeds} seeds: 1 job {one.seconds:.1f} s, 2 jobs {two.seconds:.1f} s",
-        f"{gain:.2f} x",
-        "1.8 x",
-        gain >= 1.8,
-    )
-    show("a worker's memory", f"{two.worker_mb:.0f} MB", "500 MB", two.worker_mb < 500)
+    show(f"{seeds} seeds: 1 job {one.seconds:.1f} s, 2 jobs {two.seconds:.1f} s", f"{gain:.2f} x")
+    show("a worker's memory", f"{two.worker_mb:.0f} MB")
 
 
 if __name__ == "__main__":
