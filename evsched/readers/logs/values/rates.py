@@ -38,10 +38,8 @@ def read_rates(log: Log, times: Times, energy_kwh: Floats) -> tuple[Floats, Floa
     _warn_if_unreadable(log, "min-power", least_kw)
     raised = int((log.rejects.usable & (seen_kw > stated_kw) & (max_kw > stated_kw)).sum())
     log.assume(f"min_kw is {_origin(log, 'min-power', default_min)}, and never above max_kw", "--min-kw")
-    log.assume(
-        f"max_kw is {_origin(log, 'max-power', default_max)}, raised for {raised:,} cars that took more",
-        "--max-kw",
-    )
+    exceptions = f", raised for {raised:,} cars that took more" if raised else ""
+    log.assume(f"max_kw is {_origin(log, 'max-power', default_max)}{exceptions}", "--max-kw")
     return np.minimum(np.round(min_kw, 6), max_kw), max_kw
 
 
