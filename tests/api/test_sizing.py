@@ -117,7 +117,9 @@ def test_what_is_left_open_is_chosen_and_named():
     found = evsched.size(days_of(), charger_kw=4)  # which leaves 10% of the energy missing in any case
     said = " ".join(found.assumptions)
     assert all(text in said for text in ("pause=true", "drivers=leave", "EQUAL, P-LSTU", "pct_missing=11"))
-    assert "were told when each driver really left" in found.cautions[0]
+    assert "pct_missing is 10.00 on any connection" in found.cautions[0]
+    assert "were told when each driver really left" in found.cautions[1]
+    assert not any("on any connection" in text for text in evsched.size(days_of()).cautions)
 
 
 def test_a_controller_can_be_sized():

@@ -108,9 +108,11 @@ def _present(best: Record, sizes: Sizes) -> str:
     return f"The present connection of {sizes.present_kw:,g} kW {verdict}."
 
 
-def periods_noun(sizes: Sizes) -> str:
+def _periods_noun(sizes: Sizes) -> str:
     first = str(sizes.periods["period"].iloc[0])
-    return "random samples" if first.startswith("seed") else "periods" if " to " in first else "days"
+    if first.startswith("seed"):
+        return "random samples"
+    return "periods of a week or more" if " to " in first else "days"
 
 
 def variation(best: Record, sizes: Sizes) -> str:
@@ -119,7 +121,7 @@ def variation(best: Record, sizes: Sizes) -> str:
         return "This is one sample, and how the answer would vary between weeks is not known."
     none = f", and in {own.isna().sum()} of them no size will do" if own.isna().any() else ""
     return (
-        f"Sized one by one, the {len(own)} {periods_noun(sizes)} give from {own.min():,g} to "
+        f"Sized one by one, the {len(own)} {_periods_noun(sizes)} give from {own.min():,g} to "
         f"{quantity(own.max(), sizes.sized)}{none}, so allow a margin for other weeks."
     )
 

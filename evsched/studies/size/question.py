@@ -1,7 +1,7 @@
 """What is to be sized, and to which targets. What the user leaves open is chosen here."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -83,6 +83,16 @@ def targets_for(trials: Trials, given: Mapping[str, float], ample: Metrics) -> d
         # Otherwise a full car park would seem to take any growth, by turning the new cars away.
         targets["pct_non_served"] = math.ceil(ample["pct_non_served"]) + 1.0
     return targets
+
+
+def why_relaxed(trials: Trials, ample: Metrics) -> Iterator[str]:
+    """A warning if the target that `targets_for` chooses is at least twice the usual one."""
+    metric, margin = _USUAL_TARGETS[trials.scenario.drivers]
+    if ample[metric] >= margin:
+        yield (
+            f"{metric} is {ample[metric]:,.2f} on any connection, so the target was raised to allow for it. "
+            "The chargers are too slow for the time that cars stay, or a limit of the site holds them back."
+        )
 
 
 def _may_fill(trials: Trials) -> bool:
