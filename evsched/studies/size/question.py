@@ -1,7 +1,7 @@
 """What is to be sized, and to which targets. What the user leaves open is chosen here."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -67,8 +67,13 @@ def trials_of(config: Config, sized: str) -> tuple[Trials, float | None]:
     return Trials(scenario, sized, config.seeds, (keys.battery_kw, keys.battery_efficiency)), present_kw
 
 
-def targets_for(trials: Trials, given: Mapping[str, float], ample: Metrics) -> dict[str, float]:
-    """The user's targets if they mean something here, or a little more than on an `ample` connection."""
+def targets_for(
+    trials: Trials, given: Mapping[str, float], ample: Metrics
+) -> tuple[dict[str, float], list[str]]:
+    """The user's targets if they mean something here, or a little more than on an `ample` connection.
+
+    A chosen target comes with a warning if even that connection uses up the usual margin.
+    """
     drivers = trials.scenario.drivers
     idle, other = (DELAY_METRICS, "wait") if drivers == "leave" else (SHORTFALL_METRICS, "leave")
     if wrong := [metric for metric in given if metric in idle]:
@@ -82,17 +87,13 @@ def targets_for(trials: Trials, given: Mapping[str, float], ample: Metrics) -> d
     if trials.sized == GROWTH and not {"pct_non_served", "non_served"} & targets.keys() and _may_fill(trials):
         # Otherwise a full car park would seem to take any growth, by turning the new cars away.
         targets["pct_non_served"] = math.ceil(ample["pct_non_served"]) + 1.0
-    return targets
-
-
-def why_relaxed(trials: Trials, ample: Metrics) -> Iterator[str]:
-    """A warning if the target that `targets_for` chooses is at least twice the usual one."""
-    metric, margin = _USUAL_TARGETS[trials.scenario.drivers]
-    if ample[metric] >= margin:
-        yield (
+    cautions = []
+    if not given and ample[metric] >= margin:
+        cautions.append(
             f"{metric} is {ample[metric]:,.2f} on any connection, so the target was raised to allow for it. "
             "The chargers are too slow for the time that cars stay, or a limit of the site holds them back."
         )
+    return targets, cautions
 
 
 def _may_fill(trials: Trials) -> bool:

@@ -20,7 +20,7 @@ from evsched.model.units import DAY_S
 from evsched.outputs.sizes import BATTERY, CABLE, GROWTH, Sizes
 from evsched.runner.progress import counting_runs
 from evsched.runner.task import Task, run_in
-from evsched.studies.size.question import UNMANAGED, targets_for, why_relaxed
+from evsched.studies.size.question import UNMANAGED, targets_for
 from evsched.studies.size.reasons import remarks, why_none
 from evsched.studies.size.search import Search, ladder
 from evsched.studies.size.trials import Metrics, Period, Trials
@@ -61,8 +61,7 @@ class _Study:
         self.ample: Metrics = ample or {}
         # The site's own limit and its inner cables hold cars back on any connection.
         limited = trials.metrics(first, self.generous) if self.sized == CABLE and not at_most else None
-        self.at_most = targets_for(trials, at_most, limited or self.ample)
-        self.cautions = [] if at_most else list(why_relaxed(trials, limited or self.ample))
+        self.at_most, self.cautions = targets_for(trials, at_most, limited or self.ample)
 
     @cached_property
     def values(self) -> list[float]:
